@@ -43,13 +43,19 @@ pub fn gxw(cpu: &str, tokens: &[u8]) -> Vec<u8> {
 
 /// A GX Works2 project whose program has these two texts in its header.
 pub fn titled_gxw(cpu: &str, texts: [&str; 2], tokens: &[u8]) -> Vec<u8> {
-    let string = |text: &str| {
-        (text.len() as u32 + 1)
-            .to_le_bytes()
-            .into_iter()
-            .chain(text.encode_utf16().chain([0]).flat_map(u16::to_le_bytes))
-            .collect::<Vec<_>>()
+    gxw_with_header(cpu, &[leading_texts(texts), vec![0; 42]].concat(), tokens)
+}
+
+fn leading_texts(texts: [&str; 2]) -> Vec<u8> {
+    let counted = |text: &str| {
+        let units = text.encode_utf16().chain([0]).flat_map(u16::to_le_bytes);
+        (text.len() as u32 + 1).to_le_bytes().into_iter().chain(units).collect::<Vec<_>>()
     };
+    texts.map(counted).concat()
+}
+
+/// A GX Works2 project whose program has this header.
+pub fn gxw_with_header(cpu: &str, header: &[u8], tokens: &[u8]) -> Vec<u8> {
     let row = |id, name, deleted| {
         format!(
             "<D_Projectdata><iID>{id}</iID><szName>{name}</szName><bScrapFlag>{deleted}</bScrapFlag></D_Projectdata>"
@@ -61,9 +67,8 @@ pub fn titled_gxw(cpu: &str, texts: [&str; 2], tokens: &[u8]) -> Vec<u8> {
         row(7, "MAIN.res", true),
         row(12, "MAIN.res", false)
     );
-    let header = [string(texts[0]), string(texts[1]), vec![0; 42]].concat();
-    let program = [&header[..], &(tokens.len() as u32).to_le_bytes(), tokens].concat();
-    let inner = compound(&[("1", &[string("title"), string(cpu)].concat()), ("12", &program)]);
+    let program = [header, &(tokens.len() as u32).to_le_bytes(), tokens].concat();
+    let inner = compound(&[("1", &leading_texts(["title", cpu])), ("12", &program)]);
     compound(&[("projectdatalist.xml", index.as_bytes()), ("_hdb", &inner)])
 }
 

@@ -1,7 +1,9 @@
 //! GX lists and project files, made here from their formats' descriptions.
 
 use rungvm_isa::fx::{Mnemonic, Token};
-use rungvm_tests::gx_files::{TOKEN_LIST, TOKENS, gxw, pmw, titled_gxw, tokens, wpg};
+use rungvm_tests::gx_files::{
+    TOKEN_LIST, TOKENS, gxw, gxw_with_header, pmw, titled_gxw, tokens, wpg,
+};
 
 use crate::support::try_file;
 
@@ -81,6 +83,14 @@ fn a_title_moves_the_program_of_a_gx_works2_project() {
     for texts in [["Conveyor", ""], ["", "Line 2"], ["A", "B"]] {
         let file = titled_gxw("FX3U", texts, &tokens(TOKENS));
         assert_eq!(list_or_error("a.gxw", file), TOKEN_LIST, "{texts:?}");
+    }
+}
+
+#[test]
+fn a_gx_works2_header_without_texts_has_the_usual_length() {
+    for filler in [0, 0xFF] {
+        let file = gxw_with_header("FX3U", &[filler; 0x36], &tokens(TOKENS));
+        assert_eq!(list_or_error("a.gxw", file), TOKEN_LIST, "{filler}");
     }
 }
 

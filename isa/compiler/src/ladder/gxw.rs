@@ -10,7 +10,8 @@ use crate::{Diagnostic, SourceFile};
 
 /// The bytes of a stream's header that follow its two texts.
 const HEADER_REST: usize = 42;
-/// The whole header, when both texts are empty.
+/// The whole header, when both texts are empty. The texts are inferred, so a stream that does not
+/// start with them is read from here.
 const USUAL_HEADER: usize = 0x36;
 /// A project has one. A damaged index could name a long, unreadable stream any number of times.
 const MAX_DESCRIPTIONS: usize = 4;
@@ -90,15 +91,22 @@ fn counted(bytes: &[u8], unit: usize) -> Option<(&[u8], &[u8])> {
     rest.split_at_checked(usize::try_from(u32::from_le_bytes(*count)).ok()?.checked_mul(unit)?)
 }
 
-/// A stream starts with two UTF-16 texts, such as its title, so the rest has no fixed place.
-fn after_header(stream: &[u8]) -> Option<&[u8]> {
-    let after_text = |bytes| Some(counted(bytes, 2).filter(|(text, _)| text.ends_with(&[0, 0]))?.1);
-    after_text(after_text(stream)?)?.get(HEADER_REST..)
+/// Splits off the two UTF-16 texts that a stream starts with.
+fn leading_texts(stream: &[u8]) -> Option<([&[u8]; 2], &[u8])> {
+    let (first, rest) = counted(stream, 2)?;
+    let (second, rest) = counted(rest, 2)?;
+    Some(([first, second], rest))
 }
 
-/// The description starts with two UTF-16 strings: the title and the CPU.
+/// A program's texts, such as its title, leave the rest no fixed place.
+fn after_header(stream: &[u8]) -> Option<&[u8]> {
+    let (texts, rest) = leading_texts(stream)?;
+    rest.get(HEADER_REST..).filter(|_| texts.iter().all(|text| text.ends_with(&[0, 0])))
+}
+
+/// The description's texts are the title and the CPU.
 fn cpu_name(description: &[u8]) -> Option<String> {
-    let (name, _) = counted(counted(description, 2)?.1, 2)?;
+    let ([_, name], _) = leading_texts(description)?;
     Some(utf16(name, u16::from_le_bytes).trim_end_matches('\0').to_owned())
         .filter(|name| !name.is_empty())
 }
