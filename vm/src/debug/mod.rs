@@ -15,7 +15,7 @@ pub use trace::{Sample, Trace};
 
 use crate::exec::Hook;
 use crate::machine::Machine;
-use crate::memory::Memory;
+use crate::machine::memory::Memory;
 use crate::{Fault, Hal, Mode, Vm};
 
 /// Why a debugger cannot do what it was asked.

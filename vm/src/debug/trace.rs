@@ -5,8 +5,8 @@ use core::cell::Cell;
 use arrayvec::ArrayVec;
 
 use super::DebugError;
-use crate::memory::Memory;
-use crate::variables::pattern;
+use crate::machine::memory::Memory;
+use crate::machine::memory::pattern;
 use crate::{Value, Variable};
 
 /// A row starts with its time, in two words.

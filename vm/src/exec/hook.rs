@@ -1,7 +1,7 @@
 //! Where a debugger looks in. The interpreter is compiled once without, so that costs nothing.
 
 use crate::machine::Machine;
-use crate::memory::Memory;
+use crate::machine::memory::Memory;
 
 pub(crate) trait Hook {
     /// Whether it wants to see every instruction.

@@ -6,9 +6,9 @@ use rungvm_isa::opcode::{Op, op};
 use zerocopy::little_endian::{I16, I32};
 
 use super::verified::Ram;
-use crate::arithmetic::{compare, settle_sum, test};
-use crate::clock::Tick;
-use crate::coil::Coil;
+use crate::machine::arithmetic::{compare, settle_sum, test};
+use crate::machine::clock::Tick;
+use crate::machine::coil::Coil;
 
 /// One operation of a run.
 pub(super) trait Item: Op {

@@ -17,8 +17,8 @@ use rungvm_isa::opcode::{Opcode, Value16, op};
 pub(crate) use thread::{Position, Thread};
 use verified::{Cursor, Ram};
 
-use crate::fault::Cause;
 use crate::machine::Machine;
+use crate::machine::fault::Cause;
 
 /// The bytes that a call counts for, towards the watchdog's next look at the clock.
 const CALL_WEIGHT: u32 = 256;

@@ -5,8 +5,8 @@ use rungvm_isa::opcode::{Opcode, op};
 use super::Hook;
 use super::steps::{Step, with_steps};
 use super::verified::{Cursor, Ram};
-use crate::fault::Cause;
 use crate::machine::Machine;
+use crate::machine::fault::Cause;
 
 impl Machine<'_> {
     /// Runs these opcodes up to the first other one, or until the watchdog wants a look. On an

@@ -6,10 +6,10 @@ use zerocopy::IntoBytes;
 use zerocopy::little_endian::{I16, I32, U16};
 
 use super::verified::Ram;
-use crate::fault::Cause;
 use crate::machine::Machine;
-use crate::span::Span;
-use crate::{operators, variables};
+use crate::machine::fault::Cause;
+use crate::machine::span::Span;
+use crate::machine::{memory, operators};
 
 const BY_ZERO: Cause = Cause::DIVIDE_BY_ZERO;
 const OUTSIDE: Cause = Cause::OUT_OF_RANGE;
@@ -121,7 +121,7 @@ steps! { |ram, machine|
         },
         LoadVia { reference, index, size, to } => {
             let item = machine.item_via(ram.get(*reference), ram.int(index), size)?;
-            ram.put(*to, I32::new(variables::pattern(item.bytes()) as i32));
+            ram.put(*to, I32::new(memory::pattern(item.bytes()) as i32));
         },
         StoreVia { reference, index, size, from } => {
             let item = machine.item_via(ram.get(*reference), ram.int(index), size)?.writable().ok_or(OUTSIDE)?;

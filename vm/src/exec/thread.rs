@@ -3,7 +3,7 @@
 use arrayvec::ArrayVec;
 use rungvm_isa::opcode::LOOP_LEVELS;
 
-use crate::fault::Cause;
+use crate::machine::fault::Cause;
 
 const CALL_DEPTH: usize = 5;
 

@@ -18,7 +18,7 @@ use rungvm_isa::opcode::{Bit, BitMut, Flags, Op, Opcode, Row, Value16, Value32, 
 use rungvm_isa::record::Chunk;
 use zerocopy::{FromBytes, Immutable, IntoBytes, Unaligned};
 
-use crate::memory::Cells;
+use crate::machine::memory::Cells;
 
 /// Any bytes are a valid value, and the value is all of its bytes.
 pub(super) trait Plain: FromBytes + IntoBytes + Immutable + Copy {}
@@ -81,7 +81,7 @@ mod access {
 #[cfg(feature = "checked")]
 mod access {
     use super::*;
-    use crate::memory::{load, store};
+    use crate::machine::memory::{load, store};
 
     impl Ram<'_> {
         #[inline(always)]

@@ -5,7 +5,7 @@
 
 use core::cell::Cell;
 
-use crate::memory::Cells;
+use crate::machine::memory::Cells;
 
 /// The input image, for [`Hal::read_inputs`](super::Hal::read_inputs) to fill.
 #[derive(Debug)]

@@ -5,7 +5,7 @@ use rungvm_isa::DeviceKind::{self, C, D, M, R, S, T, X, Y};
 
 use super::config::after;
 use super::{Access, Config, Map};
-use crate::special::OUTPUTS_OFF;
+use crate::machine::special::OUTPUTS_OFF;
 use crate::{AccessError, Hal, Mode, Vm};
 
 /// Why a request is not carried out.
@@ -221,7 +221,8 @@ impl<'p, 'a> Plc<'p, 'a> {
 
     fn clock(&mut self) -> [u16; 8] {
         let Some(calendar) = self.hal.calendar() else { return [0; 8] };
-        let (year, month, day, hour, minute, second) = crate::civil::date_time(calendar.seconds());
+        let (year, month, day, hour, minute, second) =
+            crate::machine::civil::date_time(calendar.seconds());
         let weekday = datealgo::date_to_weekday((year, month, day));
         let [hour, minute, second, month, day, weekday] =
             [hour, minute, second, month, day, weekday].map(u16::from);

@@ -7,15 +7,14 @@ pub use journal::Journal;
 use rungvm_isa::image::Setting;
 use rungvm_isa::layout::Area;
 
-use crate::Vm;
-use crate::fault::{Cause, Fault};
-use crate::hal::{Hal, StorageError};
+use crate::hal::StorageError;
 use crate::machine::Machine;
-use crate::memory::copy;
-use crate::special::{RETENTION_FAILED, RETENTION_FAILED_LATCH};
+use crate::machine::fault::{Cause, Fault};
+use crate::machine::memory::copy;
+use crate::machine::special::{RETENTION_FAILED, RETENTION_FAILED_LATCH};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-enum Link {
+pub(crate) enum Link {
     /// Storage has not been read yet.
     #[default]
     Unopened,
@@ -32,9 +31,9 @@ enum Link {
 /// How the VM stands with its storage.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Retention {
-    link: Link,
+    pub link: Link,
     /// 0 for never.
-    interval_us: u64,
+    pub interval_us: u64,
     since_save_us: u64,
     /// When a paused PLC next saves, by the host's clock.
     pause_save_us: u64,
@@ -62,45 +61,6 @@ impl Retention {
     }
 }
 
-impl Vm<'_> {
-    /// Brings retained data back from the HAL's storage, if it has any. Call it before touching
-    /// memory; otherwise the first scan does.
-    ///
-    /// # Errors
-    ///
-    /// Storage that cannot be read is left as it is, and the PLC stays stopped until this succeeds
-    /// or [`discard_retained`](Self::discard_retained) is called.
-    pub fn restore_retained(&mut self, hal: &mut dyn Hal) -> Result<(), StorageError> {
-        self.state.needs_attention = true;
-        self.machine(hal, 0).open_storage()
-    }
-
-    /// Saves the retained data that has changed. Call it on a power-fail warning.
-    ///
-    /// In the middle of a scan, as after the watchdog, it saves nothing: the last save stands.
-    pub fn save_retained(&mut self, hal: &mut dyn Hal) -> Result<(), StorageError> {
-        self.machine(hal, 0).save()
-    }
-
-    /// Erases the storage, and carries on from the memory as it is.
-    pub fn discard_retained(&mut self, hal: &mut dyn Hal) -> Result<(), StorageError> {
-        hal.storage().map_or(Ok(()), |storage| storage.erase())?;
-        self.state.needs_attention = true;
-        let was_refused = matches!(self.state.retention.link, Link::Refused(_));
-        self.state.retention.link =
-            if hal.storage().is_some() { Link::Behind } else { Link::Absent };
-        if was_refused {
-            self.start();
-        }
-        Ok(())
-    }
-
-    /// Replaces the project's time between saves. 0 turns saving by time off.
-    pub fn set_save_interval_us(&mut self, interval_us: u64) {
-        self.state.retention.interval_us = interval_us;
-    }
-}
-
 impl Machine<'_> {
     /// Reads the storage unless that has been done. A refusal stops the PLC.
     pub fn ensure_storage_open(&mut self) -> Result<(), Fault> {
@@ -111,7 +71,7 @@ impl Machine<'_> {
         }
     }
 
-    fn open_storage(&mut self) -> Result<(), StorageError> {
+    pub fn open_storage(&mut self) -> Result<(), StorageError> {
         let (memory, regions) = (self.memory, self.image.retained());
         let Some(storage) = self.hal.storage() else {
             self.state.retention.link = Link::Absent;

@@ -8,7 +8,7 @@ use rungvm_isa::layout::Area;
 use rungvm_isa::retained::{BLOCK_BYTES, Part, Region};
 
 use crate::hal::StorageError;
-use crate::memory::{Cells, Memory, load, store};
+use crate::machine::memory::{Cells, Memory, load, store};
 
 /// The first byte of every save.
 const FORMAT_VERSION: u8 = 1;

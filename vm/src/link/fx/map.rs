@@ -5,7 +5,7 @@ use core::mem::offset_of;
 use rungvm_isa::layout::{Area, Element};
 use rungvm_isa::record::{CounterRecord, LongCounterRecord, TimerRecord};
 
-use crate::memory::{Cells, Memory, load, store};
+use crate::machine::memory::{Cells, Memory, load, store};
 
 /// Which map a command uses. The same address means different things in each.
 #[derive(Clone, Copy, PartialEq, Eq)]

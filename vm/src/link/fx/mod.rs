@@ -14,8 +14,8 @@ use rungvm_isa::layout::Area;
 
 use super::text::{ENQ, Fields, Put, hex};
 use super::{Access, PATIENCE_US, Transmit};
-use crate::memory::Memory;
-use crate::special::{FORCE_RUN, FORCE_STOP, FORCED_RUN_MODE};
+use crate::machine::memory::Memory;
+use crate::machine::special::{FORCE_RUN, FORCE_STOP, FORCED_RUN_MODE};
 use crate::{Hal, Mode, Vm};
 
 const STX: u8 = 0x02;

@@ -10,7 +10,7 @@ use crate::link::config::StoredPoll;
 use crate::link::modbus::{Message, framing};
 use crate::link::text::sealed;
 use crate::link::{Config, Protocol};
-use crate::special::OUTPUTS_OFF;
+use crate::machine::special::OUTPUTS_OFF;
 use crate::{DeviceKind, Mode, Vm};
 
 /// The rows of the polling table that one port serves.

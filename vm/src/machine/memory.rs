@@ -1,0 +1,122 @@
+//! Checked access to RAM by area and index.
+//!
+//! An element that a trimmed layout leaves out reads as 0 and ignores writes.
+
+use core::cell::Cell;
+
+use rungvm_isa::layout::{Area, Element, Layout};
+use zerocopy::{FromBytes, Immutable, IntoBytes};
+
+/// Bytes of RAM. Cells let a routine hold several operands that may overlap.
+pub(crate) type Cells = [Cell<u8>];
+
+/// The `T` at the start of `cells`; zero where they end too soon.
+#[inline(always)]
+pub(crate) fn load<T: FromBytes + IntoBytes>(cells: &Cells) -> T {
+    let mut value = T::new_zeroed();
+    read(cells, value.as_mut_bytes());
+    value
+}
+
+/// Puts a `T` at the start of `cells`, if it fits.
+#[inline(always)]
+pub(crate) fn store<T: IntoBytes + Immutable>(cells: &Cells, value: T) {
+    write(cells, value.as_bytes());
+}
+
+// These two are not generic, so that a build for size has one copy of each.
+#[inline]
+fn read(cells: &Cells, bytes: &mut [u8]) {
+    if let Some(cells) = cells.get(..bytes.len()) {
+        bytes.iter_mut().zip(cells).for_each(|(byte, cell)| *byte = cell.get());
+    }
+}
+
+#[inline]
+fn write(cells: &Cells, bytes: &[u8]) {
+    if let Some(cells) = cells.get(..bytes.len()) {
+        cells.iter().zip(bytes).for_each(|(cell, byte)| cell.set(*byte));
+    }
+}
+
+/// Bytes, lowest first, as one number.
+pub(crate) fn pattern(bytes: impl DoubleEndedIterator<Item = u8>) -> u32 {
+    bytes.rev().fold(0, |pattern, byte| pattern << 8 | u32::from(byte))
+}
+
+pub(crate) fn clear(cells: &Cells) {
+    cells.iter().for_each(|cell| cell.set(0));
+}
+
+#[cfg(any(feature = "applied", feature = "retain"))]
+pub(crate) fn copy(from: &Cells, to: &Cells) {
+    from.iter().zip(to).for_each(|(from, to)| to.set(from.get()));
+}
+
+/// All of a VM's RAM.
+#[derive(Clone, Copy)]
+pub(crate) struct Memory<'m> {
+    pub cells: &'m Cells,
+    pub layout: &'m Layout,
+}
+
+impl<'m> Memory<'m> {
+    #[inline]
+    pub fn new(ram: &'m mut [u8], layout: &'m Layout) -> Self {
+        Self { cells: Cell::from_mut(ram).as_slice_of_cells(), layout }
+    }
+
+    #[inline]
+    pub fn area(self, area: Area) -> &'m Cells {
+        self.cells.get(self.layout.bytes(area)).unwrap_or_default()
+    }
+
+    /// The cells from an element to the end of its area.
+    #[inline]
+    pub fn from(self, first: Element) -> &'m Cells {
+        self.layout.bytes_from(first).and_then(|bytes| self.cells.get(bytes)).unwrap_or_default()
+    }
+
+    /// The cells of those elements from `first` to `last` that the layout has.
+    pub fn range(self, area: Area, first: u16, last: u16) -> &'m Cells {
+        let first = first.max(self.layout.range(area).start);
+        let bytes = (usize::from(last) + 1).saturating_sub(first.into()) * area.unit();
+        let rest = self.from(area.at(first));
+        rest.get(..bytes).unwrap_or(rest)
+    }
+
+    pub fn bit(self, element: Element) -> bool {
+        load::<u8>(self.from(element)) != 0
+    }
+
+    pub fn set_bit(self, element: Element, on: bool) {
+        store(self.from(element), u8::from(on));
+    }
+
+    pub fn word(self, element: Element) -> i16 {
+        load(self.from(element))
+    }
+
+    pub fn set_word(self, element: Element, value: i16) {
+        store(self.from(element), value);
+    }
+
+    #[cfg(feature = "hardware")]
+    pub fn pair(self, element: Element) -> i32 {
+        load(self.from(element))
+    }
+
+    #[cfg(feature = "hardware")]
+    pub fn set_pair(self, element: Element, value: i32) {
+        store(self.from(element), value);
+    }
+
+    /// The indexes of the bits that are on in part of an area, lowest first.
+    pub fn bits_on(self, area: Area, first: u16, last: u16) -> impl Iterator<Item = u16> {
+        let indexes = first.max(self.layout.range(area).start)..=last;
+        indexes
+            .zip(self.range(area, first, last))
+            .filter(|(_, bit)| bit.get() != 0)
+            .map(|(index, _)| index)
+    }
+}

@@ -1,0 +1,185 @@
+//! One execution of a routine: its operands, its drive and its machine.
+
+use core::ops::RangeInclusive;
+
+use rungvm_isa::layout::Element;
+use rungvm_isa::opcode::{Argument, Mode, options};
+use rungvm_isa::record::Slot;
+
+use super::values::{Bytes, Values};
+use crate::machine::Machine;
+use crate::machine::fault::Cause;
+use crate::machine::memory::{Cells, Memory, load, store};
+use crate::machine::special::{BYTE_A_WORD, DONE};
+
+/// An error means that the instruction is skipped, and reported as an operation error.
+pub(crate) type Outcome = Result<(), Cause>;
+
+/// Fails as out of range unless the condition holds.
+pub(crate) fn require(condition: bool) -> Outcome {
+    if condition { Ok(()) } else { Err(Cause::OUT_OF_RANGE) }
+}
+
+pub(crate) struct Call<'c, 'm> {
+    pub machine: &'c mut Machine<'m>,
+    pub memory: Memory<'m>,
+    pub arguments: &'c [Argument],
+    pub options: u8,
+    pub drive: bool,
+    /// The state of a routine that works over several scans, as its last execution left it.
+    pub slot: Slot,
+}
+
+impl<'m> Call<'_, 'm> {
+    pub fn is_wide(&self) -> bool {
+        self.options & options::WIDE != 0
+    }
+
+    /// The largest value of the instruction's width.
+    pub fn max(&self) -> i32 {
+        if self.is_wide() { i32::MAX } else { i16::MAX.into() }
+    }
+
+    /// Whether the drive has just come on.
+    pub fn starts(&self) -> bool {
+        self.drive && self.slot.driven == 0
+    }
+
+    /// The time since the scan before, if the drive was on through it and it is not yet counted.
+    pub fn elapsed_us(&self) -> u64 {
+        let clock = &self.machine.state.clock;
+        if self.slot.driven == 0 || self.slot.driven == clock.stamp { 0 } else { clock.elapsed_us }
+    }
+
+    /// Adds the elapsed time to the slot's, and gives the sum.
+    pub fn gather_time(&mut self) -> u64 {
+        let sum = self.slot.elapsed_us.get().saturating_add(self.elapsed_us());
+        self.slot.elapsed_us.set(sum);
+        sum
+    }
+
+    /// Whether `period_us` has passed since this last said so. The slot keeps the remainder.
+    pub fn every(&mut self, period_us: u64) -> bool {
+        let gathered = self.gather_time();
+        self.slot.elapsed_us.set(gathered % period_us.max(1));
+        gathered >= period_us
+    }
+
+    /// Sets M8029.
+    pub fn set_done(&self, done: bool) {
+        self.memory.set_bit(DONE, done);
+    }
+
+    /// An operand with its index register applied.
+    pub fn mode(&self, position: usize) -> Result<Mode, Cause> {
+        let argument = self.arguments.get(position).ok_or(Cause::OUT_OF_RANGE)?;
+        let mode = argument.mode().ok_or(Cause::OUT_OF_RANGE)?;
+        let Some(register) = argument.index() else { return Ok(mode) };
+        let by = Values::new(self.memory, Mode::Memory(register), self.is_wide()).get(0);
+        let moved = |first: Element| {
+            let index = by.checked_add(first.index.into()).and_then(|sum| u16::try_from(sum).ok());
+            index.map(|index| first.area.at(index)).ok_or(Cause::OUT_OF_RANGE)
+        };
+        Ok(match mode {
+            Mode::Integer(value) => Mode::Integer(value.wrapping_add(by)),
+            Mode::Float(_) => mode,
+            Mode::Memory(first) => Mode::Memory(moved(first)?),
+            Mode::Group(first, bits) => Mode::Group(moved(first)?, bits),
+            Mode::WordBit(word, bit) => Mode::WordBit(moved(word)?, bit),
+        })
+    }
+
+    /// The device that an operand names, which must exist.
+    pub fn element(&self, position: usize) -> Result<Element, Cause> {
+        match self.mode(position)? {
+            Mode::Memory(element) if !self.memory.from(element).is_empty() => Ok(element),
+            _ => Err(Cause::OUT_OF_RANGE),
+        }
+    }
+
+    /// At least `count` values of the given width.
+    pub fn values_of(
+        &self,
+        position: usize,
+        count: usize,
+        wide: bool,
+    ) -> Result<Values<'m>, Cause> {
+        Values::new(self.memory, self.mode(position)?, wide).at_least(count)
+    }
+
+    /// At least `count` values of the instruction's width.
+    pub fn values(&self, position: usize, count: usize) -> Result<Values<'m>, Cause> {
+        self.values_of(position, count, self.is_wide())
+    }
+
+    /// The bytes of an operand that is a word or pair without an index, as most are.
+    #[inline(always)]
+    fn plain_cells(&self, position: usize) -> Option<&'m Cells> {
+        let first = self.arguments.get(position)?.plain_word()?;
+        self.memory.from(first).get(..if self.is_wide() { 4 } else { 2 })
+    }
+
+    pub fn value(&self, position: usize) -> Result<i32, Cause> {
+        if let Some(constant) = self.arguments.get(position).and_then(Argument::plain_integer) {
+            return Ok(if self.is_wide() { constant } else { (constant as i16).into() });
+        }
+        match self.plain_cells(position) {
+            Some(word @ [_, _]) => Ok(load::<i16>(word).into()),
+            Some(pair) => Ok(load(pair)),
+            None => self.general_value(position),
+        }
+    }
+
+    #[inline(never)]
+    fn general_value(&self, position: usize) -> Result<i32, Cause> {
+        Ok(self.values(position, 1)?.get(0))
+    }
+
+    /// A value that must lie in a range, as counts and positions do.
+    pub fn number(&self, position: usize, range: RangeInclusive<usize>) -> Result<usize, Cause> {
+        let number = usize::try_from(self.value(position)?).ok();
+        number.filter(|number| range.contains(number)).ok_or(Cause::OUT_OF_RANGE)
+    }
+
+    pub fn put(&self, position: usize, value: i32) -> Outcome {
+        match self.plain_cells(position) {
+            Some(word @ [_, _]) => store(word, value as i16),
+            Some(pair) => store(pair, value),
+            None => return self.put_general(position, value),
+        }
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn put_general(&self, position: usize, value: i32) -> Outcome {
+        self.values(position, 1).map(|target| target.set(0, value))
+    }
+
+    pub fn put_all<T: Into<i32>, const N: usize>(
+        &self,
+        position: usize,
+        values: [T; N],
+    ) -> Outcome {
+        self.values(position, N).map(|target| target.set_all(values))
+    }
+
+    /// At least `count` bytes: two a word, or one while M8161 is on.
+    pub fn bytes(&self, position: usize, count: usize) -> Result<Bytes<'m>, Cause> {
+        Bytes::new(self.values(position, 0)?, self.memory.bit(BYTE_A_WORD), count)
+    }
+
+    /// Stores `f` of the first operand in the second.
+    pub fn map(&self, f: fn(i32) -> i32) -> Outcome {
+        self.put(1, f(self.value(0)?))
+    }
+
+    /// Replaces the first operand by `f` of itself.
+    pub fn update(&self, f: fn(i32) -> i32) -> Outcome {
+        self.put(0, f(self.value(0)?))
+    }
+
+    /// Stores `f` of the first two operands in the third.
+    pub fn combine(&self, f: fn(i32, i32) -> i32) -> Outcome {
+        self.put(2, f(self.value(0)?, self.value(1)?))
+    }
+}

@@ -1,0 +1,72 @@
+//! What the instructions that use the HAL's optional services keep, and do, between scans.
+
+use rungvm_isa::layout::Area;
+use rungvm_isa::record::Slot;
+use rungvm_isa::routine::Routine;
+use rungvm_isa::{Features, Image};
+
+use crate::hal::Unavailable;
+use crate::machine::Machine;
+use crate::machine::fault::Cause;
+use crate::machine::memory::{Cells, Memory, load};
+use crate::routines::ladder::{calendar, interrupts};
+use crate::routines::motion::axes;
+
+/// What the VM remembers of its hardware between scans.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Hardware {
+    /// Whether this program uses hardware, or one before it did and may have left an axis running.
+    is_used: bool,
+    pub(super) axes: [axes::Axis; axes::AXES],
+    pub(super) calendar: calendar::Shown,
+    pub(super) interrupts: interrupts::Interrupts,
+}
+
+impl Hardware {
+    pub fn forget_run(&mut self) {
+        self.interrupts = Default::default();
+    }
+
+    /// Notes that the PLC now runs this image.
+    pub fn note_program(&mut self, image: &Image<'_>) {
+        self.is_used |= image.features().contains(Features::HARDWARE);
+    }
+}
+
+impl From<Unavailable> for Cause {
+    fn from(_: Unavailable) -> Self {
+        Self::NO_HARDWARE
+    }
+}
+
+/// Each slot that has been used, with its routine and its cells.
+pub(super) fn slots(memory: Memory<'_>) -> impl Iterator<Item = (Routine, Slot, &Cells)> {
+    memory.area(Area::Slot).chunks_exact(size_of::<Slot>()).filter_map(|cells| {
+        let slot: Slot = load(cells);
+        Some((Routine::from_number(slot.routine)?, slot, cells))
+    })
+}
+
+impl Machine<'_> {
+    /// Brings in what the hardware has done since the scan before. Tells whether there is any.
+    #[inline]
+    pub fn sense_hardware(&mut self, is_first: bool) -> Result<bool, Cause> {
+        let has_calendar = self.show_calendar();
+        if self.uses_hardware() {
+            self.sense_pulses(is_first)?;
+        }
+        Ok(has_calendar || self.uses_hardware())
+    }
+
+    #[inline]
+    pub fn uses_hardware(&self) -> bool {
+        self.state.hardware.is_used
+    }
+
+    #[inline(never)]
+    fn sense_pulses(&mut self, is_first: bool) -> Result<(), Cause> {
+        self.count_sent_pulses();
+        self.gather_interrupts(is_first);
+        self.advance_fast_counters()
+    }
+}

@@ -1,0 +1,94 @@
+//! Working on the bits of a value.
+
+use crate::machine::fault::Cause;
+use crate::machine::special::{CARRY, ZERO};
+use crate::routines::require;
+use crate::routines::values::Values;
+use crate::routines::{Call, Outcome};
+
+fn width(call: &Call<'_, '_>) -> usize {
+    if call.is_wide() { 32 } else { 16 }
+}
+
+/// ROR, ROL, RCR and RCL.
+pub(crate) fn rotate(call: &Call<'_, '_>, left: bool, through_carry: bool) -> Outcome {
+    let (target, bits) = (call.values(0, 1)?, width(call));
+    require(target.bits() as usize == bits)?;
+    let places = call.number(1, 0..=bits)?;
+    if places == 0 {
+        return Ok(());
+    }
+    let carry = u64::from(through_carry && call.memory.bit(CARRY));
+    let (ring, length) =
+        (carry << bits | u64::from(target.unsigned(0)), bits + usize::from(through_carry));
+    let up = if left { places } else { length - places };
+    let turned = ring << up | ring >> (length - up);
+    let carry_bit = match (through_carry, left) {
+        (true, _) => bits,
+        (false, true) => 0,
+        (false, false) => bits - 1,
+    };
+    target.set(0, turned as i32);
+    call.memory.set_bit(CARRY, turned >> carry_bit & 1 != 0);
+    Ok(())
+}
+
+/// SFR and SFL. The count is taken modulo 16.
+pub(crate) fn shift(call: &Call<'_, '_>, left: bool) -> Outcome {
+    let (target, places) = (call.values(0, 1)?, call.number(1, 0..=usize::MAX)? % 16);
+    let value = u64::from(target.unsigned(0));
+    let (shifted, out) = if left {
+        (value << places, value << places >> target.bits())
+    } else {
+        (value >> places, value << 1 >> places)
+    };
+    target.set(0, shifted as i32);
+    call.memory.set_bit(CARRY, out & 1 != 0);
+    Ok(())
+}
+
+/// The operand of DECO or ENCO that has 2^n bits, and n: up to 8 for bit devices, 4 for a word.
+fn one_of_many<'m>(call: &Call<'_, 'm>, position: usize) -> Result<(Values<'m>, usize), Cause> {
+    let field = call.values(position, 1)?;
+    let n = call.number(2, 0..=if field.bits() == 1 { 8 } else { 4 })?;
+    Ok((if field.bits() == 1 { field.at_least(1 << n)? } else { field }, n))
+}
+
+/// DECO.
+pub(crate) fn decode(call: &Call<'_, '_>) -> Outcome {
+    let ((target, n), source) = (one_of_many(call, 1)?, call.values(0, 1)?);
+    let code = match source.bits() {
+        1 => source.at_least(n)?.take(n).rev().fold(0, |code, bit| code << 1 | bit),
+        _ => source.get(0) & ((1 << n) - 1),
+    };
+    match target.bits() {
+        _ if n == 0 => {}
+        1 => target.set_all((0..1 << n).map(|position| position == code)),
+        _ => target.set(0, 1 << code),
+    }
+    Ok(())
+}
+
+/// ENCO.
+pub(crate) fn encode(call: &Call<'_, '_>) -> Outcome {
+    let (source, n) = one_of_many(call, 0)?;
+    if n == 0 {
+        return Ok(());
+    }
+    let highest = source.single_bits().take(1 << n).rposition(|bit| bit != 0);
+    call.put(1, highest.unwrap_or(0) as i32)?;
+    require(highest.is_some())
+}
+
+/// SUM.
+pub(crate) fn count(call: &Call<'_, '_>) -> Outcome {
+    let ones = call.values(0, 1)?.unsigned(0).count_ones();
+    call.put(1, ones as i32)?;
+    call.memory.set_bit(ZERO, ones == 0);
+    Ok(())
+}
+
+/// BON.
+pub(crate) fn test(call: &Call<'_, '_>) -> Outcome {
+    call.put(1, call.value(0)? >> call.number(2, 0..=width(call) - 1)? & 1)
+}

@@ -1,0 +1,4 @@
+//! Instructions that use a serial port.
+
+pub(super) mod stations;
+pub(super) mod transfer;
