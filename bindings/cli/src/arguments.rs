@@ -117,6 +117,9 @@ pub struct Build {
     /// Gives the image every device, not only those that the program and project name
     #[arg(long)]
     pub all_devices: bool,
+    /// Uses nothing of a later image format, for an older runtime [default: what --runtime runs]
+    #[arg(long, value_name = "VERSION", value_parser = clap::value_parser!(u16).range(1..=2))]
+    pub image_format: Option<u16>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]

@@ -2,11 +2,11 @@
 
 use std::io::Write;
 
-use rungvm_compiler::Sources;
+use rungvm_compiler::{Options, Sources};
 
 use crate::arguments::{Build, Format};
-use crate::hex;
-use crate::inspect::compile;
+use crate::hex::{self, Firmware};
+use crate::inspect::compile_with;
 use crate::outcome::{Failure, Outcome, tell};
 use crate::output::OutputFile;
 
@@ -21,11 +21,16 @@ pub fn build(arguments: &Build) -> Outcome {
         }
     }
     let sources = Sources::read(&arguments.program)?;
-    let program = compile(&sources, arguments.debug, arguments.all_devices)?;
+    let firmware = arguments.runtime.as_deref().map(Firmware::read).transpose()?;
+    let mut options = Options::default();
+    options.debug = arguments.debug;
+    options.all_devices = arguments.all_devices;
+    options.image_format = arguments.image_format.or(firmware.as_ref().map(Firmware::image_format));
+    let program = compile_with(&sources, &options)?;
     let bytes = match arguments.format {
         Format::Image => program.bytes().to_vec(),
         Format::Fx => program.fx_steps()?,
-        Format::Hex => hex::write(&program, arguments.runtime.as_deref())?.into_bytes(),
+        Format::Hex => hex::write(&program, firmware)?.into_bytes(),
     };
     let mut file = OutputFile::create(&arguments.output, &sources)?;
     file.write_all(&bytes)?;

@@ -10,8 +10,13 @@ use crate::outcome::{Outcome, tell};
 /// Compiles a program, and shows its warnings.
 pub fn compile(sources: &Sources, debug: bool, all_devices: bool) -> Outcome<Program> {
     let mut options = Options::default();
-    (options.debug, options.all_devices) = (debug, all_devices);
-    let program = rungvm_compiler::compile(sources, &options)?;
+    options.debug = debug;
+    options.all_devices = all_devices;
+    compile_with(sources, &options)
+}
+
+pub fn compile_with(sources: &Sources, options: &Options) -> Outcome<Program> {
+    let program = rungvm_compiler::compile(sources, options)?;
     tell(program.warnings());
     Ok(program)
 }

@@ -11,6 +11,7 @@ use rungvm::{Services, Vm};
 pub struct Descriptor {
     magic: [u8; 16],
     version: u32,
+    /// The latest that it runs.
     image_version: u32,
     features: u32,
     services: u32,
@@ -35,7 +36,7 @@ impl Descriptor {
         Self {
             magic: Self::MAGIC,
             version: Self::VERSION,
-            image_version: rungvm_isa::image::VERSION as u32,
+            image_version: rungvm_isa::image::Format::LATEST as u32,
             features: Vm::FEATURES.bits(),
             services: services.bits(),
             ram_bytes: ram_bytes as u32,

@@ -202,3 +202,11 @@ impl Reference {
         (start <= end && self.end >= end).then(|| Self { start: start.into(), end: end.into() })
     }
 }
+
+impl Slot {
+    /// Whether its routine has nothing to do until it is driven.
+    #[inline(always)]
+    pub fn is_at_rest(&self) -> bool {
+        u16::from_le_bytes([self.driven, self.phase]) == 0
+    }
+}

@@ -1,7 +1,7 @@
 //! From sources to a verified image.
 
 use rungvm_isa::fx::{self, Style, Workspace};
-use rungvm_isa::image::{Assembler, Plan, Section};
+use rungvm_isa::image::{Assembler, Format, Plan, Section};
 use rungvm_isa::layout::Layout;
 use rungvm_isa::retained::{Region, include_change_tracking};
 
@@ -24,6 +24,16 @@ pub struct Options {
     pub all_devices: bool,
     /// Keeps one opcode a step of ladder, in program order, so that a debugger can stop at each.
     pub debug: bool,
+    /// The latest image format that the runtime knows, if it is older than this release. The
+    /// program does the same in any format, but is slower in format 1.
+    pub image_format: Option<u16>,
+}
+
+impl Options {
+    fn format(&self) -> Format {
+        let known = self.image_format.and_then(|version| Format::from_version(version.max(1)));
+        known.unwrap_or(Format::LATEST)
+    }
 }
 
 /// Compiles a program and verifies the result. An image (`.rvm`) is only verified.
@@ -80,7 +90,7 @@ pub fn compile(sources: &Sources, options: &Options) -> Result<Program, Diagnost
         if let Some(ladder) = &origin.ladder {
             let mut workspace = Box::<Workspace<WINDOW>>::default();
             let style = if options.debug { Style::Plain } else { Style::Fused(&mut workspace) };
-            fx::lower(ladder.instructions(), &layout, style, assembler);
+            fx::lower(ladder.instructions(), &layout, style, options.format(), assembler);
         }
         object.write(&layout, assembler);
     };

@@ -12,7 +12,7 @@ pub(crate) fn image(image: &Image<'_>) -> String {
     let mut marks = image.marks().iter().peekable();
     loop {
         let offset = image.code().len() - rest.len();
-        let Ok(instruction) = Instruction::take(&mut rest) else { return lines };
+        let Some(instruction) = Instruction::take(&mut rest) else { return lines };
         let mark =
             std::iter::from_fn(|| marks.next_if(|mark| mark.offset.get() as usize <= offset))
                 .last();

@@ -1,74 +1,83 @@
 //! The loop that runs the typed register opcodes, which Simple-C and macros compile to.
 
+use core::ops::ControlFlow::{Break, Continue};
+
+use rungvm_isa::for_each_opcode;
 use rungvm_isa::opcode::{Opcode, op};
 
-use super::Hook;
-use super::steps::{Step, with_steps};
+use super::steps::{Next, Step};
 use super::verified::{Cursor, Ram};
+use super::{Exit, Flow, Hook, Interpreter};
 use crate::machine::Machine;
 use crate::machine::fault::Cause;
+
+impl<H: Hook> Interpreter<'_, '_, H> {
+    #[inline(always)]
+    pub(super) fn script(&mut self) -> Flow {
+        let mut cursor = self.cursor;
+        let outcome = self.machine.run_script::<H>(&mut cursor);
+        self.cursor = cursor;
+        match outcome {
+            Ok(()) => Continue(()),
+            Err(Cause::WATCHDOG) => Break(Exit::Halt(Cause::WATCHDOG, cursor.offset())),
+            Err(cause) => self.fail(cause, cursor, true),
+        }
+    }
+}
 
 impl Machine<'_> {
     /// Runs these opcodes up to the first other one, or until the watchdog wants a look. On an
     /// error, the cursor is at the instruction at fault.
     #[inline(never)]
-    pub(super) fn run_script<H: Hook>(&mut self, place: &mut Cursor<'_>) -> Result<(), Cause> {
+    fn run_script<H: Hook>(&mut self, place: &mut Cursor<'_>) -> Result<(), Cause> {
         let (ram, mut cursor) = (Ram(self.memory.cells), *place);
         let mut fuel = self.watchdog.jumps_until_look;
         let outcome = loop {
-            macro_rules! execute {
-                ($outcome:expr) => {
-                    match $outcome {
-                        Ok(outcome) => outcome,
-                        Err(cause) => break Err(cause),
-                    }
-                };
-            }
             macro_rules! count_jump {
-                () => {
+                () => {{
                     fuel -= 1;
                     if fuel <= 0 {
                         break Ok(());
                     }
-                };
+                }};
             }
-            macro_rules! step {
-                (next $op:ident) => {{
-                    execute!($op.execute(ram, self));
-                    cursor.pass($op);
-                }};
-                (apart $op:ident) => {{
-                    execute!(self.execute_apart($op));
-                    cursor.pass($op);
-                }};
-                (branch $op:ident) => {
-                    if execute!($op.execute(ram, self)) {
-                        let from = cursor;
-                        cursor = cursor.at($op.target.0.get());
-                        if !from.is_before(cursor) {
+            macro_rules! carry_out {
+                (Script $name:ident) => {{
+                    let Some(op) = cursor.fields_in_place::<op::$name>() else {
+                        break Err(Cause::OUT_OF_RANGE);
+                    };
+                    let next = match op::$name::IS_APART {
+                        true => self.execute_apart(op).map(|()| Next::On),
+                        false => op.execute(ram, self),
+                    };
+                    match next {
+                        Ok(Next::On) => cursor.pass(op),
+                        Ok(Next::Branch(target)) => {
+                            let from = cursor;
+                            cursor = cursor.at(target);
+                            if !from.is_before(cursor) {
+                                count_jump!();
+                            }
+                        }
+                        Ok(Next::Leave(site)) => {
+                            cursor = cursor.at(site);
                             count_jump!();
                         }
-                    } else {
-                        cursor.pass($op);
+                        Err(cause) => break Err(cause),
                     }
-                };
-                (leave $op:ident) => {{
-                    cursor = cursor.at(execute!($op.execute(ram, self)));
-                    count_jump!();
                 }};
+                ($class:ident $name:ident) => {
+                    break Ok(())
+                };
             }
             macro_rules! dispatch {
-                ($($flow:ident $name:ident)*) => {
+                ($($class:ident $form:ident $name:ident)*) => {
                     match cursor.opcode() {
-                        $(Opcode::$name => {
-                            let op = execute!(cursor.fields_in_place::<op::$name>().ok_or(Cause::OUT_OF_RANGE));
-                            step!($flow op)
-                        })*
-                        _ => break Ok(()),
+                        $(Opcode::$name => carry_out!($class $name),)*
                     }
                 };
             }
-            with_steps!(dispatch);
+            for_each_opcode!(dispatch);
             if H::WATCHES {
                 break Ok(());
             }
@@ -79,7 +88,7 @@ impl Machine<'_> {
     }
 
     #[inline(never)]
-    fn execute_apart<T: Step>(&mut self, op: &T) -> Result<T::Outcome, Cause> {
-        op.execute(Ram(self.memory.cells), self)
+    fn execute_apart<T: Step>(&mut self, op: &T) -> Result<(), Cause> {
+        op.execute(Ram(self.memory.cells), self).map(drop)
     }
 }

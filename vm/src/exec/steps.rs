@@ -14,39 +14,52 @@ use crate::machine::{memory, operators};
 const BY_ZERO: Cause = Cause::DIVIDE_BY_ZERO;
 const OUTSIDE: Cause = Cause::OUT_OF_RANGE;
 
+/// Where control goes after an opcode.
+pub(super) enum Next {
+    On,
+    /// To a target.
+    Branch(u32),
+    /// To a return site. The watchdog counts these without asking which way they go.
+    Leave(u32),
+}
+
 /// One typed register opcode.
 pub(super) trait Step: Op {
-    /// What decides where control goes next.
-    type Outcome;
+    /// Whether it is kept out of the loop, whose registers it would take. Such a step goes on.
+    const IS_APART: bool;
 
-    fn execute(&self, ram: Ram<'_>, machine: &mut Machine<'_>) -> Result<Self::Outcome, Cause>;
+    fn execute(&self, ram: Ram<'_>, machine: &mut Machine<'_>) -> Result<Next, Cause>;
 }
 
 macro_rules! steps {
     (|$ram:ident, $machine:ident|
-        $($flow:ident -> $outcome:ty { $($name:ident { $($field:tt)* } => $effect:expr,)* })*
+        $($flow:ident { $($name:ident { $($field:tt)* } => $effect:expr,)* })*
     ) => {
         $($(impl Step for op::$name {
-            type Outcome = $outcome;
+            const IS_APART: bool = steps!(is_apart $flow);
 
             #[inline(always)]
             #[allow(unused_variables)]
-            fn execute(&self, $ram: Ram<'_>, $machine: &mut Machine<'_>) -> Result<$outcome, Cause> {
+            fn execute(&self, $ram: Ram<'_>, $machine: &mut Machine<'_>) -> Result<Next, Cause> {
                 let Self { $($field)* } = self;
-                Ok($effect)
+                Ok(steps!($flow self, $effect))
             }
         })*)*
-
-        /// Calls a macro with the name and flow of every step.
-        macro_rules! with_steps {
-            ($use:ident) => { $use!($($($flow $name)*)*) };
-        }
-        pub(super) use with_steps;
     };
+    (is_apart apart) => { true };
+    (is_apart $flow:ident) => { false };
+    (branch $op:ident, $is_taken:expr) => {
+        if $is_taken { Next::Branch($op.target.0.get()) } else { Next::On }
+    };
+    (leave $op:ident, $site:expr) => { Next::Leave($site) };
+    ($flow:ident $op:ident, $effect:expr) => {{
+        $effect;
+        Next::On
+    }};
 }
 
 steps! { |ram, machine|
-    next -> () {
+    next {
         Copy16 { from, to } => ram.put_int(to, ram.int(from)),
         Copy32 { from, to } => ram.put(*to, ram.value32(from).into()),
         Extend { from, to } => ram.put(*to, I32::new(ram.int(from).into())),
@@ -88,7 +101,6 @@ steps! { |ram, machine|
         StorePair { row, index, from } => ram.put_item(row, ram.int(index), ram.value32(from).into()).ok_or(OUTSIDE)?,
         Bound { index, count } => (ram.int(index) < count.get()).then_some(()).ok_or(OUTSIDE)?,
 
-
         Guard { recover } => {
             let thread = &mut machine.state.thread;
             (thread.recover, thread.stack_top) = (Some(recover.0.get()), 0);
@@ -105,8 +117,7 @@ steps! { |ram, machine|
         },
     }
 
-    // Kept out of the loop, whose registers they would take.
-    apart -> () {
+    apart {
         Compute32 { a, b, operator, to } => {
             let operator = Operator::from_number(operator.get()).ok_or(OUTSIDE)?;
             let result = operators::compute(operator, ram.value32(a) as u32, ram.value32(b) as u32);
@@ -139,7 +150,7 @@ steps! { |ram, machine|
     }
 
     // Whether to go to `target`.
-    branch -> bool {
+    branch {
         Goto { .. } => true,
         IfEqual { a, b, .. } => ram.word(a) == ram.int(b),
         IfNotEqual { a, b, .. } => ram.word(a) != ram.int(b),
@@ -180,8 +191,8 @@ steps! { |ram, machine|
         },
     }
 
-    // Where to go. The watchdog counts these without asking which way they go.
-    leave -> u32 {
+    // The return site to go to.
+    leave {
         Leave { link } => machine.image.return_site(ram.word(link)).ok_or(Cause::STACK)?,
         LeaveWith { from, to, link } => {
             ram.put_int(to, ram.int(from));

@@ -75,6 +75,13 @@ mod access {
             // SAFETY: every instruction starts with a known opcode, by 1.
             unsafe { opcode.unwrap_unchecked() }
         }
+
+        #[inline(always)]
+        pub(super) fn not_empty<T>(items: &[T]) -> &[T] {
+            // SAFETY: a whole run has at least one item, by 1.
+            unsafe { core::hint::assert_unchecked(!items.is_empty()) };
+            items
+        }
     }
 }
 
@@ -105,6 +112,11 @@ mod access {
         #[inline(always)]
         pub(super) fn known(opcode: Option<Opcode>) -> Opcode {
             opcode.unwrap_or(Opcode::End)
+        }
+
+        #[inline(always)]
+        pub(super) fn not_empty<T>(items: &[T]) -> &[T] {
+            items
         }
     }
 }
@@ -139,12 +151,28 @@ impl<'c> Cursor<'c> {
 
     /// Steps into the instruction that starts here, and gives its count.
     #[inline(always)]
-    pub fn count(&mut self) -> u8 {
+    fn count(&mut self) -> u8 {
         self.list::<u8>(2).get(1).copied().unwrap_or(0)
     }
 
+    /// Reads the run that starts here.
     #[inline(always)]
-    pub fn list<T: Plain + Unaligned>(&mut self, count: u8) -> &'c [T] {
+    pub fn items<T: Op>(&mut self) -> &'c [T] {
+        debug_assert!(self.opcode() == T::OPCODE);
+        let count = self.count();
+        Self::not_empty(self.list(count))
+    }
+
+    /// Reads the routine call that starts here.
+    #[cfg(feature = "applied")]
+    #[inline(always)]
+    pub fn call<T: Op>(&mut self) -> (T, &'c [rungvm_isa::opcode::Argument]) {
+        let count = { *self }.count();
+        (self.fields(), self.list(count))
+    }
+
+    #[inline(always)]
+    fn list<T: Plain + Unaligned>(&mut self, count: u8) -> &'c [T] {
         let items = self.peek(count.into());
         self.at = self.at.wrapping_add(usize::from(count) * size_of::<T>());
         items

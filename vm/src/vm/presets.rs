@@ -68,7 +68,7 @@ impl Vm<'_> {
 
     fn first_coil_preset(&self, record: usize) -> Option<Value16> {
         let mut code = self.image.code();
-        core::iter::from_fn(|| Instruction::take(&mut code).ok()).find_map(|instruction| {
+        core::iter::from_fn(|| Instruction::take(&mut code)).find_map(|instruction| {
             let mut coils = instruction.items().map_while(|item| match instruction.opcode {
                 Opcode::Timer => {
                     op::Timer::read_from_bytes(item).ok().map(|coil| (coil.record.0, coil.preset))

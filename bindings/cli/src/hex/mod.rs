@@ -11,19 +11,43 @@ use runtime::Runtime;
 
 use crate::outcome::{Failure, Outcome, tell};
 
-/// The text of an Intel HEX file with the program's image, and the firmware at `runtime`.
-pub fn write(program: &Program, runtime: Option<&Path>) -> Outcome<String> {
-    let Some(path) = runtime else {
+/// A prebuilt firmware, as read from its file.
+pub struct Firmware<'p> {
+    path: &'p Path,
+    flash: Flash,
+    runtime: Runtime,
+}
+
+impl<'p> Firmware<'p> {
+    pub fn read(path: &'p Path) -> Outcome<Self> {
+        let flash = Flash::read(path).map_err(|why| refusal(path, &why))?;
+        let runtime = Runtime::find(&flash).map_err(|why| refusal(path, &why))?;
+        Ok(Self { path, flash, runtime })
+    }
+
+    /// The latest that it runs.
+    pub fn image_format(&self) -> u16 {
+        self.runtime.image_version.try_into().unwrap_or(u16::MAX)
+    }
+}
+
+fn refusal(path: &Path, why: &str) -> Failure {
+    Failure::input(format!("{}: {why}", path.display()))
+}
+
+/// The text of an Intel HEX file with the program's image, within the firmware if there is one.
+pub fn write(program: &Program, firmware: Option<Firmware<'_>>) -> Outcome<String> {
+    let Some(firmware) = firmware else {
         let mut flash = Flash::default();
         flash.put(0, program.bytes()).map_err(Failure::input)?;
         return flash.to_hex().map_err(Failure::input);
     };
-    merge(program, path).map_err(|why| Failure::input(format!("{}: {why}", path.display())))
+    let path = firmware.path;
+    merge(program, firmware).map_err(|why| refusal(path, &why))
 }
 
-fn merge(program: &Program, path: &Path) -> Result<String, String> {
-    let mut flash = Flash::read(path)?;
-    let runtime = Runtime::find(&flash)?;
+fn merge(program: &Program, firmware: Firmware<'_>) -> Result<String, String> {
+    let Firmware { path, mut flash, runtime } = firmware;
     runtime.check(program)?;
     let missing = program.image().services().difference(runtime.services);
     if !missing.is_empty() {

@@ -9,7 +9,8 @@ use rungvm_embedded::Descriptor;
 use super::flash::Flash;
 
 pub struct Runtime {
-    image_version: u32,
+    /// The latest format that it runs.
+    pub image_version: u32,
     features: Features,
     pub services: Services,
     ram_bytes: u32,
@@ -58,9 +59,9 @@ impl Runtime {
     /// Whether it can run a program.
     pub fn check(&self, program: &Program) -> Result<(), String> {
         let image = program.image();
-        if u32::from(image.version()) != self.image_version {
+        if u32::from(image.version()) > self.image_version {
             return Err(format!(
-                "this runtime runs images of format {}, but the program's has format {}",
+                "this runtime runs images up to format {}, but the program's has format {}",
                 self.image_version,
                 image.version()
             ));

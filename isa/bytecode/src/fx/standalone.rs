@@ -1,7 +1,7 @@
 //! A whole image from a ladder program alone, without an allocator.
 
 use super::{Program, StructureError, Style, Workspace, lower, survey};
-use crate::image::{Assembler, Plan, Section};
+use crate::image::{Assembler, Format, Plan, Section};
 use crate::layout::Layout;
 use crate::retained::{Region, include_change_tracking};
 
@@ -28,11 +28,20 @@ pub fn build_image<'o, const WINDOW: usize>(
     survey(program.clone(), layout)?;
     include_change_tracking(layout, retained.clone());
     let mut workspace = Workspace::<WINDOW>::default();
-    let mut generate = |assembler: &mut Assembler<'_>| {
+    let mut generate = |format, assembler: &mut Assembler<'_>| {
         sections(assembler);
         retained.clone().for_each(|region| assembler.append(Section::Retained, &region));
-        lower(program.clone(), layout, Style::Fused(&mut workspace), assembler);
+        lower(program.clone(), layout, Style::Fused(&mut workspace), format, assembler);
     };
-    let plan = Plan::measure(layout, &mut generate);
-    plan.write(layout, output, generate).ok_or(BuildError::Room(plan.size()))
+    // The later format is faster, but can be larger.
+    let mut smallest = usize::MAX;
+    for format in [Format::LATEST, Format::V1] {
+        let plan = Plan::measure(layout, |assembler| generate(format, assembler));
+        if plan.size() <= output.len() {
+            let image = plan.write(layout, output, |assembler| generate(format, assembler));
+            return image.ok_or(BuildError::Room(plan.size()));
+        }
+        smallest = smallest.min(plan.size());
+    }
+    Err(BuildError::Room(smallest))
 }

@@ -4,7 +4,7 @@
 use zerocopy::little_endian::{U16, U32};
 use zerocopy::{Immutable, IntoBytes};
 
-use super::format::{self, AreaRange, Entry, EntryKind, Header, Mark, MarkKind, Section};
+use super::format::{self, AreaRange, Entry, EntryKind, Format, Header, Mark, MarkKind, Section};
 use super::{InitialHead, NO_LABEL, Place, Setting, SettingValue, Symbol};
 use crate::layout::{Area, Element, Layout};
 use crate::opcode::{Argument, Op, Opcode, Target};
@@ -15,6 +15,7 @@ const DIRECTORY_END: usize = size_of::<Header>() + Section::COUNT * size_of::<U3
 #[derive(Clone, Debug)]
 pub struct Plan {
     lengths: [usize; Section::COUNT],
+    format: Format,
 }
 
 impl Plan {
@@ -22,7 +23,7 @@ impl Plan {
     pub fn measure(layout: &Layout, generate: impl FnOnce(&mut Assembler<'_>)) -> Self {
         let mut assembler = Assembler::new(&mut [], [0; Section::COUNT], layout);
         generate(&mut assembler);
-        Self { lengths: assembler.lengths }
+        Self { lengths: assembler.lengths, format: assembler.format }
     }
 
     /// Bytes in the image.
@@ -48,7 +49,7 @@ impl Plan {
         let mut header = Header {
             magic: format::MAGIC,
             checksum: U32::ZERO,
-            version: format::VERSION.into(),
+            version: U16::new(self.format as u16),
             sections: U16::new(Section::COUNT as u16),
             length: U32::new(self.size() as u32),
             ram_size: U32::new(layout.size() as u32),
@@ -68,11 +69,14 @@ pub struct Assembler<'o> {
     output: &'o mut [u8],
     starts: [usize; Section::COUNT],
     lengths: [usize; Section::COUNT],
+    /// The oldest that has all that was appended.
+    format: Format,
 }
 
 impl<'o> Assembler<'o> {
     fn new(output: &'o mut [u8], starts: [usize; Section::COUNT], layout: &Layout) -> Self {
-        let mut assembler = Self { output, starts, lengths: [0; Section::COUNT] };
+        let mut assembler =
+            Self { output, starts, lengths: [0; Section::COUNT], format: Format::V1 };
         for &area in Area::ALL {
             let range = layout.range(area);
             if !range.is_empty() {
@@ -109,6 +113,7 @@ impl<'o> Assembler<'o> {
 
     /// Starts an instruction, whose operands the caller appends to [`Section::Code`].
     pub fn begin(&mut self, opcode: Opcode, count: u8) {
+        self.format = self.format.max(opcode.format());
         self.append(Section::Code, &[opcode as u8, count]);
     }
 

@@ -8,10 +8,32 @@ use crate::retained::Region;
 
 /// The first bytes of every image.
 pub const MAGIC: [u8; 4] = *b"RGVM";
-/// The format that this release writes.
-pub const VERSION: u16 = 1;
 /// The offset of a label that the program does not have.
 pub const NO_LABEL: u32 = u32::MAX;
+
+/// A version of the format. Each has all of the one before, and an image states the oldest that
+/// it fits, so that older runtimes take whatever they can run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Format {
+    /// Opcodes 0 to 99.
+    V1 = 1,
+    /// Adds the later opcodes, and arguments that are resolved.
+    V2 = 2,
+}
+
+impl Format {
+    /// The latest that this release knows.
+    pub const LATEST: Self = Self::V2;
+
+    /// The format with this version number.
+    pub const fn from_version(version: u16) -> Option<Self> {
+        match version {
+            1 => Some(Self::V1),
+            2 => Some(Self::V2),
+            _ => None,
+        }
+    }
+}
 
 /// The CRC-32 of zip and Ethernet.
 pub fn checksum(bytes: &[u8]) -> u32 {

@@ -9,8 +9,8 @@ mod verify;
 use arrayvec::ArrayVec;
 pub use assembler::{Assembler, Plan};
 pub use format::{
-    AreaRange, Entry, EntryKind, Header, InitialHead, Key, KeyKind, MAGIC, Mark, MarkKind,
-    NO_LABEL, Section, Setting, SettingValue, VERSION, checksum,
+    AreaRange, Entry, EntryKind, Format, Header, InitialHead, Key, KeyKind, MAGIC, Mark, MarkKind,
+    NO_LABEL, Section, Setting, SettingValue, checksum,
 };
 pub use setup::{InputRange, Parity, SerialFormat};
 pub use symbol::{Symbol, Type};

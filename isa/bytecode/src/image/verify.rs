@@ -9,11 +9,11 @@ use arrayvec::ArrayVec;
 use zerocopy::FromBytes;
 use zerocopy::little_endian::U32;
 
-use super::format::{self, AreaRange, EntryKind, Header, NO_LABEL, Section};
+use super::format::{self, AreaRange, EntryKind, Format, Header, NO_LABEL, Section};
 use super::{Entry, Image, Symbol};
 use crate::interrupt::Interrupt;
 use crate::layout::{Area, Layout};
-use crate::opcode::{Field, FieldKind, Instruction, Malformed, Opcode};
+use crate::opcode::{Class, Field, FieldKind, Instruction, Opcode};
 use crate::routine::{Routine, Timing};
 use crate::{Features, Services};
 
@@ -117,16 +117,16 @@ impl<'a> Image<'a> {
             {
                 marks = later;
             }
-            if !HAS_APPLIED && rest.first() >= Some(&(Opcode::Apply as u8)) {
+            let opcode = rest.first().copied().and_then(Opcode::from_number);
+            let opcode = opcode.filter(|opcode| opcode.format() as u16 <= self.version());
+            let opcode = opcode.ok_or(ImageError::UnknownInstruction(offset))?;
+            if !HAS_APPLIED && opcode.class() != Class::Basic {
                 return Err(ImageError::NeedsApplied);
             }
-            let instruction = Instruction::take(&mut rest).map_err(|why| match why {
-                Malformed::Opcode(_) => ImageError::UnknownInstruction(offset),
-                Malformed::Length => ImageError::BadInstruction(offset),
-            })?;
-            let opcode = instruction.opcode;
-            if opcode.is_script() {
-                self.features |= Features::APPLIED | Features::SCRIPT;
+            let instruction =
+                Instruction::take(&mut rest).ok_or(ImageError::BadInstruction(offset))?;
+            if HAS_APPLIED {
+                self.features |= opcode.class().features();
             }
             if rest.is_empty() && opcode != Opcode::End {
                 return Err(ImageError::BadInstruction(offset));
@@ -206,7 +206,7 @@ fn split_header(bytes: &[u8]) -> Result<(&Header, &[u8]), ImageError> {
         return Err(ImageError::NotAnImage);
     }
     let (header, _) = Header::ref_from_prefix(bytes).map_err(|_| ImageError::Truncated)?;
-    if header.version != format::VERSION {
+    if Format::from_version(header.version.get()).is_none() {
         return Err(ImageError::Version(header.version.get()));
     }
     let image = bytes.get(..header.length.get() as usize).ok_or(ImageError::Truncated)?;

@@ -77,12 +77,18 @@ impl Field {
     }
 }
 
+/// The verifier goes by these sizes, so one that does not fit fails the build.
+const fn byte_size<T>() -> u8 {
+    const { assert!(size_of::<T>() <= u8::MAX as usize) };
+    size_of::<T>() as u8
+}
+
 /// A type that an opcode may have as a field.
 pub trait FieldType: Sized {
     /// Its meaning.
     const KIND: FieldKind;
     /// Its meaning and size.
-    const FIELD: Field = Field { kind: Self::KIND, size: size_of::<Self>() as u8 };
+    const FIELD: Field = Field { kind: Self::KIND, size: byte_size::<Self>() };
 }
 
 plain_data! {
@@ -211,9 +217,9 @@ field_types! {
     for Flags => FieldKind::Bits { len: 3, writes: true },
     for Value16 => FieldKind::Words { len: 2, writes: false },
     for Value32 => FieldKind::Words { len: 4, writes: false },
-    <T> for Word<T> => FieldKind::Words { len: size_of::<T>() as u8, writes: false },
-    <T> for WordMut<T> => FieldKind::Words { len: size_of::<T>() as u8, writes: true },
-    <T> for Row<T> => FieldKind::Row { item: size_of::<T>() as u8 },
+    <T> for Word<T> => FieldKind::Words { len: byte_size::<T>(), writes: false },
+    <T> for WordMut<T> => FieldKind::Words { len: byte_size::<T>(), writes: true },
+    <T> for Row<T> => FieldKind::Row { item: byte_size::<T>() },
     for u8 => FieldKind::Number,
     for U16 => FieldKind::Number,
     for I16 => FieldKind::Number,

@@ -17,6 +17,11 @@ pub use operators::{Digits, Line, Operator};
 pub use table::{Opcode, op};
 use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout, Unaligned};
 
+use crate::Features;
+use crate::image::Format;
+
+const OPCODES_OF_FORMAT_1: u8 = 100;
+
 /// Bits of the `accept` field of a test: the orders of its two values that give "on".
 pub mod order {
     /// The first is less than the second.
@@ -40,6 +45,31 @@ pub mod options {
 /// How deep `Loop`s may nest.
 pub const LOOP_LEVELS: usize = 5;
 
+/// The part of the runtime that has an opcode.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Class {
+    /// Ladder that every build runs.
+    Basic,
+    /// Routine calls, and the fast forms of applied instructions.
+    Applied,
+    /// The fast forms of floating-point instructions.
+    Float,
+    /// The typed register opcodes of Simple-C and macros.
+    Script,
+}
+
+impl Class {
+    /// What an image with such an opcode needs.
+    pub const fn features(self) -> Features {
+        match self {
+            Self::Basic => Features::empty(),
+            Self::Applied => Features::APPLIED,
+            Self::Float => Features::APPLIED.union(Features::FLOAT),
+            Self::Script => Features::APPLIED.union(Features::SCRIPT),
+        }
+    }
+}
+
 /// What the count byte of an instruction counts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Form {
@@ -58,10 +88,9 @@ pub trait Op: FromBytes + IntoBytes + Immutable + KnownLayout + Unaligned + Copy
 }
 
 impl Opcode {
-    /// Whether it is one of the typed register opcodes of Simple-C and macros.
-    #[inline]
-    pub const fn is_script(self) -> bool {
-        self as u8 >= Self::Copy16 as u8
+    /// The first image format that has it.
+    pub const fn format(self) -> Format {
+        if (self as u8) < OPCODES_OF_FORMAT_1 { Format::V1 } else { Format::V2 }
     }
 
     /// Bytes that its fields take.
@@ -92,32 +121,21 @@ pub struct Instruction<'c> {
     fields: &'c [u8],
 }
 
-/// Why bytes are no instruction.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Malformed {
-    /// No opcode has this number.
-    Opcode(u8),
-    /// The count is wrong, or the code ends too soon.
-    Length,
-}
-
 impl<'c> Instruction<'c> {
-    /// Cuts the first instruction off `code`.
-    pub fn take(code: &mut &'c [u8]) -> Result<Self, Malformed> {
-        let (&[number, count], rest) = code.split_first_chunk().ok_or(Malformed::Length)?;
-        let opcode = Opcode::from_number(number).ok_or(Malformed::Opcode(number))?;
+    /// Cuts the first instruction off `code`, unless it is unknown, has a wrong count or ends too soon.
+    pub fn take(code: &mut &'c [u8]) -> Option<Self> {
+        let (&[number, count], rest) = code.split_first_chunk()?;
+        let opcode = Opcode::from_number(number)?;
         let (repeats, arguments) = match (opcode.form(), usize::from(count)) {
             (Form::Single, 1) => (1, 0),
             (Form::Run, repeats @ 1..) => (repeats, 0),
             (Form::WithArguments, arguments) => (1, arguments),
-            _ => return Err(Malformed::Length),
+            _ => return None,
         };
-        let (fields, rest) =
-            rest.split_at_checked(repeats * opcode.size()).ok_or(Malformed::Length)?;
-        let (arguments, rest) = <[Argument]>::ref_from_prefix_with_elems(rest, arguments)
-            .map_err(|_| Malformed::Length)?;
+        let (fields, rest) = rest.split_at_checked(repeats * opcode.size())?;
+        let (arguments, rest) = <[Argument]>::ref_from_prefix_with_elems(rest, arguments).ok()?;
         *code = rest;
-        Ok(Self { opcode, arguments, repeats, fields })
+        Some(Self { opcode, arguments, repeats, fields })
     }
 
     /// Each set of encoded fields: one, or as many as the run has.

@@ -1,23 +1,35 @@
 //! The fields of every opcode, packed at compile time into a table that suits a small flash.
 
-use super::{Field, FieldKind, Form, Opcode};
+use super::{Class, Field, FieldKind, Form, Opcode};
 
 /// Room for the different fields that there are.
 const KINDS: usize = 32;
-/// A build that refuses the later opcodes has no need of their shapes.
-const OPCODES: usize =
-    if cfg!(feature = "applied") { Opcode::ALL.len() } else { Opcode::Apply as usize };
+/// A build without `applied` refuses all but the basic opcodes, and has no need of their shapes.
+#[allow(clippy::indexing_slicing, reason = "a bad index here fails the build")]
+const fn is_wanted(opcode: usize) -> bool {
+    cfg!(feature = "applied") || matches!(Opcode::DECLARED[opcode].0, Class::Basic)
+}
+
+/// Up to the last that is wanted.
+const OPCODES: usize = {
+    let mut count = Opcode::ALL.len();
+    while !is_wanted(count - 1) {
+        count -= 1;
+    }
+    count
+};
 #[allow(clippy::indexing_slicing, reason = "a bad index here fails the build")]
 const FIELDS: usize = {
     let (mut total, mut opcode) = (0, 0);
     while opcode < OPCODES {
-        total += Opcode::DECLARED[opcode].1.len();
+        total += if is_wanted(opcode) { Opcode::DECLARED[opcode].2.len() } else { 0 };
         opcode += 1;
     }
     total
 };
 
 struct Shapes {
+    classes: [Class; OPCODES],
     forms: [Form; OPCODES],
     kinds: [Field; KINDS],
     /// The fields of one opcode after another, as indexes into `kinds`.
@@ -29,6 +41,7 @@ struct Shapes {
 #[allow(clippy::indexing_slicing, reason = "a bad index here fails the build")]
 static SHAPES: Shapes = {
     let mut shapes = Shapes {
+        classes: [Class::Basic; OPCODES],
         forms: [Form::Single; OPCODES],
         kinds: [Field { kind: FieldKind::Number, size: 0 }; KINDS],
         fields: [0; FIELDS],
@@ -37,9 +50,12 @@ static SHAPES: Shapes = {
     let (mut opcode, mut next) = (0, 0);
     while opcode < OPCODES {
         assert!(Opcode::ALL[opcode] as usize == opcode, "opcodes are numbered without a gap");
-        let (form, mut rest) = Opcode::DECLARED[opcode];
+        let (class, form, mut rest) = Opcode::DECLARED[opcode];
+        shapes.classes[opcode] = class;
         shapes.forms[opcode] = form;
-        while let [field, after @ ..] = rest {
+        while let [field, after @ ..] = rest
+            && is_wanted(opcode)
+        {
             let mut kind = 0;
             while shapes.kinds[kind].size != 0 && key(shapes.kinds[kind]) != key(*field) {
                 kind += 1;
@@ -66,6 +82,11 @@ const fn key(Field { kind, size }: Field) -> u32 {
 }
 
 impl Opcode {
+    /// The part of the runtime that has it.
+    pub fn class(self) -> Class {
+        SHAPES.classes.get(self as usize).copied().unwrap_or(Class::Applied)
+    }
+
     /// What its count byte counts.
     pub fn form(self) -> Form {
         SHAPES.forms.get(self as usize).copied().unwrap_or(Form::Single)

@@ -4,15 +4,15 @@
 use zerocopy::little_endian::{I16, I32, U16};
 
 use super::{
-    Bit, BitMut, Field, FieldType, Flags, Form, Op, RoutineId, Row, Target, Value16, Value32, Word,
-    WordMut,
+    Bit, BitMut, Class, Field, FieldType, Flags, Form, Op, RoutineId, Row, Target, Value16,
+    Value32, Word, WordMut,
 };
 use crate::record::{
     Chunk, CounterRecord, LongCounterRecord, Reference, Slot, TimerRecord, plain_data,
 };
 
 macro_rules! opcodes {
-    ($(#[doc = $doc:literal] $number:literal $form:ident $name:ident { $($field:ident: $type:ty),* })*) => {
+    ($(#[doc = $doc:literal] $number:literal $class:ident $form:ident $name:ident { $($field:ident: $type:ty),* })*) => {
         /// The first byte of an instruction.
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         #[repr(u8)]
@@ -34,8 +34,9 @@ macro_rules! opcodes {
             /// Every opcode.
             pub const ALL: &[Self] = &[$(Self::$name),*];
 
-            /// The form and the fields of each.
-            pub(super) const DECLARED: &[(Form, &[Field])] = &[$((Form::$form, &[$(<$type>::FIELD),*])),*];
+            /// The class, the form and the fields of each.
+            pub(super) const DECLARED: &[(Class, Form, &[Field])] =
+                &[$((Class::$class, Form::$form, &[$(<$type>::FIELD),*])),*];
 
             /// The opcode with this number.
             #[inline(always)]
@@ -53,218 +54,226 @@ macro_rules! opcodes {
                 match self { $(Self::$name => $doc.trim_ascii(),)* }
             }
         }
+
+        /// Calls a macro with the class, form and name of every opcode. An interpreter that makes
+        /// its dispatch this way does not compile until it has them all.
+        #[doc(hidden)]
+        #[macro_export]
+        macro_rules! for_each_opcode {
+            ($use:ident) => { $use!($($class $form $name)*) };
+        }
     };
 }
 
 opcodes! {
     /// Ends the program.
-    0 Single End {}
+    0 Basic Single End {}
 
     // The bit stack: one opcode for each step of ladder logic.
     /// Opens a block: the result is stacked, and becomes `bit`.
-    1 Single Load { bit: Bit }
+    1 Basic Single Load { bit: Bit }
     /// Opens a block with not `bit`.
-    2 Single LoadNot { bit: Bit }
+    2 Basic Single LoadNot { bit: Bit }
     /// Result and `bit`.
-    3 Single And { bit: Bit }
+    3 Basic Single And { bit: Bit }
     /// Result and not `bit`.
-    4 Single AndNot { bit: Bit }
+    4 Basic Single AndNot { bit: Bit }
     /// Result or `bit`.
-    5 Single Or { bit: Bit }
+    5 Basic Single Or { bit: Bit }
     /// Result or not `bit`.
-    6 Single OrNot { bit: Bit }
+    6 Basic Single OrNot { bit: Bit }
     /// Closes a block in series with the one before.
-    7 Single AndBlock {}
+    7 Basic Single AndBlock {}
     /// Closes a block in parallel with the one before.
-    8 Single OrBlock {}
+    8 Basic Single OrBlock {}
     /// Saves the result on the branch stack.
-    9 Single Push {}
+    9 Basic Single Push {}
     /// The result becomes the top of the branch stack.
-    10 Single Peek {}
+    10 Basic Single Peek {}
     /// As `Peek`, and drops that top.
-    11 Single Pop {}
+    11 Basic Single Pop {}
     /// Inverts the result.
-    12 Single Invert {}
+    12 Basic Single Invert {}
     /// The result stays on only if `memory` is off; `memory` takes the old result.
-    13 Single Rise { memory: BitMut }
+    13 Basic Single Rise { memory: BitMut }
     /// The result is on only if it was off and `memory` is on; `memory` takes the old result.
-    14 Single Fall { memory: BitMut }
+    14 Basic Single Fall { memory: BitMut }
     /// `to` takes the result.
-    15 Single Out { to: BitMut }
+    15 Basic Single Out { to: BitMut }
     /// Turns `to` on if the result is on.
-    16 Single Set { to: BitMut }
+    16 Basic Single Set { to: BitMut }
     /// Turns `to` off if the result is on.
-    17 Single Reset { to: BitMut }
+    17 Basic Single Reset { to: BitMut }
 
     // Runs: from memory to memory, with one dispatch for up to 255.
     /// `to` takes bit a + 2b + 4c + 8d of `table`.
-    18 Run Cell { a: Bit, b: Bit, c: Bit, d: Bit, table: U16, to: BitMut }
+    18 Basic Run Cell { a: Bit, b: Bit, c: Bit, d: Bit, table: U16, to: BitMut }
     /// A timer's coil. It counts in `unit_ms`, and with `keeps` holds its value while off.
-    19 Run Timer { drive: Bit, preset: Value16, unit_ms: u8, keeps: u8, contact: BitMut, value: WordMut<I16>, record: WordMut<TimerRecord> }
+    19 Basic Run Timer { drive: Bit, preset: Value16, unit_ms: u8, keeps: u8, contact: BitMut, value: WordMut<I16>, record: WordMut<TimerRecord> }
     /// Holds a timer at zero while `drive` is on.
-    20 Run ResetTimer { drive: Bit, contact: BitMut, value: WordMut<I16>, record: WordMut<TimerRecord> }
+    20 Basic Run ResetTimer { drive: Bit, contact: BitMut, value: WordMut<I16>, record: WordMut<TimerRecord> }
     /// A 16-bit counter's coil.
-    21 Run Count16 { drive: Bit, preset: Value16, contact: BitMut, value: WordMut<I16>, record: WordMut<CounterRecord> }
+    21 Basic Run Count16 { drive: Bit, preset: Value16, contact: BitMut, value: WordMut<I16>, record: WordMut<CounterRecord> }
     /// Holds a 16-bit counter at zero while `drive` is on.
-    22 Run ResetCount16 { drive: Bit, contact: BitMut, value: WordMut<I16>, record: WordMut<CounterRecord> }
+    22 Basic Run ResetCount16 { drive: Bit, contact: BitMut, value: WordMut<I16>, record: WordMut<CounterRecord> }
     /// A 32-bit counter's coil. It counts down while `down` is on.
-    23 Run Count32 { drive: Bit, down: Bit, preset: Value32, contact: BitMut, value: WordMut<I32>, record: WordMut<LongCounterRecord> }
+    23 Basic Run Count32 { drive: Bit, down: Bit, preset: Value32, contact: BitMut, value: WordMut<I32>, record: WordMut<LongCounterRecord> }
     /// Holds a 32-bit counter at zero while `drive` is on.
-    24 Run ResetCount32 { drive: Bit, contact: BitMut, value: WordMut<I32>, record: WordMut<LongCounterRecord> }
+    24 Basic Run ResetCount32 { drive: Bit, contact: BitMut, value: WordMut<I32>, record: WordMut<LongCounterRecord> }
     /// If `drive`, `to` takes `from`.
-    25 Run Move16 { drive: Bit, from: Value16, to: WordMut<I16> }
+    25 Basic Run Move16 { drive: Bit, from: Value16, to: WordMut<I16> }
     /// `Move16` for 32 bits.
-    26 Run Move32 { drive: Bit, from: Value32, to: WordMut<I32> }
+    26 Basic Run Move32 { drive: Bit, from: Value32, to: WordMut<I32> }
     /// If `drive`, `to` takes `a` + `sign` * `b` by the FX's overflow rule; `flags` are zero, borrow, carry.
-    27 Run Add16 { drive: Bit, a: Value16, b: Value16, sign: I16, to: WordMut<I16>, flags: Flags }
+    27 Basic Run Add16 { drive: Bit, a: Value16, b: Value16, sign: I16, to: WordMut<I16>, flags: Flags }
     /// `Add16` for 32 bits.
-    28 Run Add32 { drive: Bit, a: Value32, b: Value32, sign: I16, to: WordMut<I32>, flags: Flags }
+    28 Basic Run Add32 { drive: Bit, a: Value32, b: Value32, sign: I16, to: WordMut<I32>, flags: Flags }
     /// If `drive`, `to` takes the 32-bit product.
-    29 Run Multiply16 { drive: Bit, a: Value16, b: Value16, to: WordMut<I32> }
+    29 Basic Run Multiply16 { drive: Bit, a: Value16, b: Value16, to: WordMut<I32> }
     /// If `drive` and `by` is not 0, `to` takes the quotient and the next word the remainder.
-    30 Run Divide16 { drive: Bit, a: Value16, by: I16, to: WordMut<I32> }
+    30 Basic Run Divide16 { drive: Bit, a: Value16, by: I16, to: WordMut<I32> }
     /// If `drive`, `to` takes the bits set in both values, masked by `both`, and those set in one, masked by `one`.
-    31 Run Bitwise16 { drive: Bit, a: Value16, b: Value16, both: I16, one: I16, to: WordMut<I16> }
+    31 Basic Run Bitwise16 { drive: Bit, a: Value16, b: Value16, both: I16, one: I16, to: WordMut<I16> }
     /// If `drive`, `to` takes `a` > `b`, `a` = `b`, `a` < `b`.
-    32 Run Compare16 { drive: Bit, a: Value16, b: Value16, to: Flags }
+    32 Basic Run Compare16 { drive: Bit, a: Value16, b: Value16, to: Flags }
     /// `to` tells whether `accept` has the order of `a` and `b`: 1 less, 2 equal, 4 greater.
-    33 Run Test16 { a: Value16, b: Value16, accept: U16, to: BitMut }
+    33 Basic Run Test16 { a: Value16, b: Value16, accept: U16, to: BitMut }
     /// `Test16` for 32 bits.
-    34 Run Test32 { a: Value32, b: Value32, accept: U16, to: BitMut }
+    34 Basic Run Test32 { a: Value32, b: Value32, accept: U16, to: BitMut }
     /// `to` tells whether `word` has any bit of `mask`.
-    35 Run GetBit { word: Word<I16>, mask: I16, to: BitMut }
+    35 Basic Run GetBit { word: Word<I16>, mask: I16, to: BitMut }
     /// The bits of `mask` in `word` take `from`.
-    36 Run PutBit { from: Bit, mask: I16, word: WordMut<I16> }
+    36 Basic Run PutBit { from: Bit, mask: I16, word: WordMut<I16> }
 
     // Flow.
     /// If `drive`, goes to `label`.
-    37 Single Jump { drive: Bit, label: Value16 }
+    37 Basic Single Jump { drive: Bit, label: Value16 }
     /// If `drive`, calls `label`. The caller's bit stacks and loops are kept.
-    38 Single Call { drive: Bit, label: Value16 }
+    38 Basic Single Call { drive: Bit, label: Value16 }
     /// Returns from a call or an interrupt.
-    39 Single Return {}
+    39 Basic Single Return {}
     /// Gives the loop at `level` its number of passes, at least 1.
-    40 Single Loop { passes: Value16, level: U16 }
+    40 Basic Single Loop { passes: Value16, level: U16 }
     /// Goes to `body` while the loop at `level` has passes left.
-    41 Single Next { level: U16, body: Target }
+    41 Basic Single Next { level: U16, body: Target }
     /// Goes to `skip` if `active` and `gate` are both off; else `gate` takes `active`.
-    42 Single Step { active: Bit, gate: BitMut, skip: Target }
+    42 Basic Single Step { active: Bit, gate: BitMut, skip: Target }
     /// If `drive`, restarts the watchdog.
-    43 Single Watchdog { drive: Bit }
+    43 Basic Single Watchdog { drive: Bit }
     /// Allows interrupts, or blocks them if `allow` is 0.
-    44 Single Interrupts { allow: U16 }
+    44 Basic Single Interrupts { allow: U16 }
     /// If they are allowed, calls the routine of each interrupt that is waiting.
-    45 Single Serve {}
+    45 Basic Single Serve {}
 
     // Everything else is a library routine.
     /// If `drive`, runs `routine`.
-    46 WithArguments Apply { drive: Bit, routine: RoutineId, options: u8 }
+    46 Applied WithArguments Apply { drive: Bit, routine: RoutineId, options: u8 }
     /// Runs `routine`, which sees `drive` and keeps its state in `slot`.
-    47 WithArguments Track { drive: Bit, routine: RoutineId, options: u8, slot: WordMut<Slot> }
+    47 Applied WithArguments Track { drive: Bit, routine: RoutineId, options: u8, slot: WordMut<Slot> }
 
     // Typed register opcodes. Integers are unsigned and wrap. An error goes where `Guard` said.
     /// `to` takes `from`.
-    48 Single Copy16 { from: Value16, to: WordMut<I16> }
+    48 Script Single Copy16 { from: Value16, to: WordMut<I16> }
     /// `Copy16` for 32 bits.
-    49 Single Copy32 { from: Value32, to: WordMut<I32> }
+    49 Script Single Copy32 { from: Value32, to: WordMut<I32> }
     /// `to` takes `from`, with a high word of 0.
-    50 Single Extend { from: Value16, to: WordMut<I32> }
+    50 Script Single Extend { from: Value16, to: WordMut<I32> }
     /// `a` + `b`.
-    51 Single Sum { a: Word<I16>, b: Value16, to: WordMut<I16> }
+    51 Script Single Sum { a: Word<I16>, b: Value16, to: WordMut<I16> }
     /// `a` - `b`.
-    52 Single Difference { a: Value16, b: Word<I16>, to: WordMut<I16> }
+    52 Script Single Difference { a: Value16, b: Word<I16>, to: WordMut<I16> }
     /// `a` * `b` + `c`.
-    53 Single ProductSum { a: Word<I16>, b: Value16, c: Value16, to: WordMut<I16> }
+    53 Script Single ProductSum { a: Word<I16>, b: Value16, c: Value16, to: WordMut<I16> }
     /// `a` / `b`; an error if `b` is 0.
-    54 Single Quotient { a: Value16, b: Value16, to: WordMut<I16> }
+    54 Script Single Quotient { a: Value16, b: Value16, to: WordMut<I16> }
     /// What is left of `a` / `b`; an error if `b` is 0.
-    55 Single Remainder { a: Value16, b: Value16, to: WordMut<I16> }
+    55 Script Single Remainder { a: Value16, b: Value16, to: WordMut<I16> }
     /// Bitwise and.
-    56 Single BitAnd { a: Value16, b: Value16, to: WordMut<I16> }
+    56 Script Single BitAnd { a: Value16, b: Value16, to: WordMut<I16> }
     /// Bitwise or.
-    57 Single BitOr { a: Value16, b: Value16, to: WordMut<I16> }
+    57 Script Single BitOr { a: Value16, b: Value16, to: WordMut<I16> }
     /// Bitwise exclusive or.
-    58 Single BitXor { a: Value16, b: Value16, to: WordMut<I16> }
+    58 Script Single BitXor { a: Value16, b: Value16, to: WordMut<I16> }
     /// `a` shifted left by `b`; 0 from 16 up.
-    59 Single ShiftLeft { a: Value16, b: Value16, to: WordMut<I16> }
+    59 Script Single ShiftLeft { a: Value16, b: Value16, to: WordMut<I16> }
     /// `a` shifted right by `b`; 0 from 16 up.
-    60 Single ShiftRight { a: Value16, b: Value16, to: WordMut<I16> }
+    60 Script Single ShiftRight { a: Value16, b: Value16, to: WordMut<I16> }
     /// The bits of `mask` in `a` shifted right by `shift`, exclusive or `flip`.
-    61 Single Extract { a: Word<I16>, shift: U16, mask: U16, flip: Value16, to: WordMut<I16> }
+    61 Script Single Extract { a: Word<I16>, shift: U16, mask: U16, flip: Value16, to: WordMut<I16> }
     /// The sum of floats.
-    62 Single FloatSum { a: Word<I32>, b: Word<I32>, to: WordMut<I32> }
+    62 Script Single FloatSum { a: Word<I32>, b: Word<I32>, to: WordMut<I32> }
     /// The difference of floats.
-    63 Single FloatDifference { a: Word<I32>, b: Word<I32>, to: WordMut<I32> }
+    63 Script Single FloatDifference { a: Word<I32>, b: Word<I32>, to: WordMut<I32> }
     /// The product of floats.
-    64 Single FloatProduct { a: Word<I32>, b: Word<I32>, to: WordMut<I32> }
+    64 Script Single FloatProduct { a: Word<I32>, b: Word<I32>, to: WordMut<I32> }
     /// The quotient of floats; an error if `b` is 0.
-    65 Single FloatQuotient { a: Word<I32>, b: Word<I32>, to: WordMut<I32> }
+    65 Script Single FloatQuotient { a: Word<I32>, b: Word<I32>, to: WordMut<I32> }
     /// The floats `a` * `b` + `c`, rounded after each step.
-    66 Single FloatProductSum { a: Word<I32>, b: Word<I32>, c: Word<I32>, to: WordMut<I32> }
+    66 Script Single FloatProductSum { a: Word<I32>, b: Word<I32>, c: Word<I32>, to: WordMut<I32> }
     /// The floats (`a` - `offset`) * `b` + `c`, rounded after each step.
-    67 Single FloatScale { a: Word<I32>, offset: Word<I32>, b: Word<I32>, c: Word<I32>, to: WordMut<I32> }
+    67 Script Single FloatScale { a: Word<I32>, offset: Word<I32>, b: Word<I32>, c: Word<I32>, to: WordMut<I32> }
     /// Any other operation on 32 bits, by its number.
-    68 Single Compute32 { a: Value32, b: Value32, operator: U16, to: WordMut<I32> }
+    68 Script Single Compute32 { a: Value32, b: Value32, operator: U16, to: WordMut<I32> }
     /// Goes to `target`.
-    69 Single Goto { target: Target }
+    69 Script Single Goto { target: Target }
     /// Goes to `target` if `a` = `b`.
-    70 Single IfEqual { a: Word<I16>, b: Value16, target: Target }
+    70 Script Single IfEqual { a: Word<I16>, b: Value16, target: Target }
     /// Goes to `target` unless `a` = `b`.
-    71 Single IfNotEqual { a: Word<I16>, b: Value16, target: Target }
+    71 Script Single IfNotEqual { a: Word<I16>, b: Value16, target: Target }
     /// Goes to `target` if `a` < `b`.
-    72 Single IfLess { a: Value16, b: Value16, target: Target }
+    72 Script Single IfLess { a: Value16, b: Value16, target: Target }
     /// Goes to `target` unless `a` < `b`.
-    73 Single IfNotLess { a: Value16, b: Value16, target: Target }
+    73 Script Single IfNotLess { a: Value16, b: Value16, target: Target }
     /// Goes to `target` if `a` and `b` have a bit in common.
-    74 Single IfAnyBit { a: Value16, b: Value16, target: Target }
+    74 Script Single IfAnyBit { a: Value16, b: Value16, target: Target }
     /// Goes to `target` unless `a` and `b` have a bit in common.
-    75 Single IfNoBit { a: Value16, b: Value16, target: Target }
+    75 Script Single IfNoBit { a: Value16, b: Value16, target: Target }
     /// Goes to `target` if `accept` has bit (`a` >= `b`) + 2 * (`a` <= `b`), of two floats.
-    76 Single IfFloat { a: Word<I32>, b: Word<I32>, accept: U16, target: Target }
+    76 Script Single IfFloat { a: Word<I32>, b: Word<I32>, accept: U16, target: Target }
     /// Goes to `target` if a byte of `row`, less `low`, is at most `span`; an error if there is none at `index`.
-    77 Single IfByte { row: Row<u8>, index: Value16, low: Value16, span: U16, target: Target }
+    77 Script Single IfByte { row: Row<u8>, index: Value16, low: Value16, span: U16, target: Target }
     /// `IfByte` for words.
-    78 Single IfWord { row: Row<I16>, index: Value16, low: Value16, span: U16, target: Target }
+    78 Script Single IfWord { row: Row<I16>, index: Value16, low: Value16, span: U16, target: Target }
     /// Adds 1 to `counter`, and goes to `target` if it is below `limit`.
-    79 Single CountUp { counter: WordMut<I16>, limit: Value16, target: Target }
+    79 Script Single CountUp { counter: WordMut<I16>, limit: Value16, target: Target }
     /// Adds `by` to `counter`, keeps the bits of `mask`, and goes to `target` if it is below `limit`.
-    80 Single CountBy { counter: WordMut<I16>, by: Value16, mask: U16, limit: Value16, target: Target }
+    80 Script Single CountBy { counter: WordMut<I16>, by: Value16, mask: U16, limit: Value16, target: Target }
     /// `to` takes a byte of `row`; an error if there is none at `index`.
-    81 Single LoadByte { row: Row<u8>, index: Value16, to: WordMut<I16> }
+    81 Script Single LoadByte { row: Row<u8>, index: Value16, to: WordMut<I16> }
     /// `LoadByte` for words.
-    82 Single LoadWord { row: Row<I16>, index: Value16, to: WordMut<I16> }
+    82 Script Single LoadWord { row: Row<I16>, index: Value16, to: WordMut<I16> }
     /// `LoadByte` for 32 bits.
-    83 Single LoadPair { row: Row<I32>, index: Value16, to: WordMut<I32> }
+    83 Script Single LoadPair { row: Row<I32>, index: Value16, to: WordMut<I32> }
     /// A byte of `row` takes `from`; an error if there is none at `index`.
-    84 Single StoreByte { row: Row<u8>, index: Value16, from: Value16 }
+    84 Script Single StoreByte { row: Row<u8>, index: Value16, from: Value16 }
     /// `StoreByte` for words.
-    85 Single StoreWord { row: Row<I16>, index: Value16, from: Value16 }
+    85 Script Single StoreWord { row: Row<I16>, index: Value16, from: Value16 }
     /// `StoreByte` for 32 bits.
-    86 Single StorePair { row: Row<I32>, index: Value16, from: Value32 }
+    86 Script Single StorePair { row: Row<I32>, index: Value16, from: Value32 }
     /// An error unless `index` < `count`.
-    87 Single Bound { index: Value16, count: U16 }
+    87 Script Single Bound { index: Value16, count: U16 }
     /// `to` refers to `words`, but for the last `bytes_short` bytes.
-    88 Single Refer { words: Row<I16>, bytes_short: U16, to: WordMut<Reference> }
+    88 Script Single Refer { words: Row<I16>, bytes_short: U16, to: WordMut<Reference> }
     /// `to` refers to `count` items of `size` bytes of `from`, or with 0 all the rest, from `index` on.
-    89 Single Narrow { from: Word<Reference>, index: Value16, size: U16, count: U16, to: WordMut<Reference> }
+    89 Script Single Narrow { from: Word<Reference>, index: Value16, size: U16, count: U16, to: WordMut<Reference> }
     /// `to` takes the item of `size` bytes at `index` of what `reference` refers to.
-    90 Single LoadVia { reference: Word<Reference>, index: Value16, size: U16, to: WordMut<I32> }
+    90 Script Single LoadVia { reference: Word<Reference>, index: Value16, size: U16, to: WordMut<I32> }
     /// The item of `size` bytes at `index` of what `reference` refers to takes `from`.
-    91 Single StoreVia { reference: Word<Reference>, index: Value16, size: U16, from: Value32 }
+    91 Script Single StoreVia { reference: Word<Reference>, index: Value16, size: U16, from: Value32 }
     /// From now on an error goes to `recover`. The stack is emptied.
-    92 Single Guard { recover: Target }
+    92 Script Single Guard { recover: Target }
     /// `link` takes `site`, and control goes to `target`.
-    93 Single Invoke { site: U16, link: WordMut<I16>, target: Target }
+    93 Script Single Invoke { site: U16, link: WordMut<I16>, target: Target }
     /// `Copy16` and `Invoke`, for a call's last argument.
-    94 Single InvokeWith { from: Value16, to: WordMut<I16>, site: U16, link: WordMut<I16>, target: Target }
+    94 Script Single InvokeWith { from: Value16, to: WordMut<I16>, site: U16, link: WordMut<I16>, target: Target }
     /// Goes to the return site whose number is in `link`.
-    95 Single Leave { link: Word<I16> }
+    95 Script Single Leave { link: Word<I16> }
     /// `Copy16` and `Leave`, for a result.
-    96 Single LeaveWith { from: Value16, to: WordMut<I16>, link: Word<I16> }
+    96 Script Single LeaveWith { from: Value16, to: WordMut<I16>, link: Word<I16> }
     /// Pushes `frame` on `stack`, in the room of `stride` chunks; an error if it is full.
-    97 Single Save { frame: Row<Chunk>, stack: Row<Chunk>, stride: U16 }
+    97 Script Single Save { frame: Row<Chunk>, stack: Row<Chunk>, stride: U16 }
     /// Pops `frame` off `stack`.
-    98 Single Restore { frame: Row<Chunk>, stack: Row<Chunk>, stride: U16 }
+    98 Script Single Restore { frame: Row<Chunk>, stack: Row<Chunk>, stride: U16 }
     /// If `reference` is into `frame`, moves it to the copy that was just saved.
-    99 Single Follow { frame: Row<Chunk>, stack: Row<Chunk>, stride: U16, reference: WordMut<Reference> }
+    99 Script Single Follow { frame: Row<Chunk>, stack: Row<Chunk>, stride: U16, reference: WordMut<Reference> }
 }

@@ -3,7 +3,7 @@
 use rungvm_isa::Place;
 use rungvm_isa::image::{Assembler, EntryKind, Key, KeyKind, Section, Symbol};
 use rungvm_isa::layout::{Area, Element, Layout};
-use rungvm_isa::opcode::{Argument, FieldKind, Mode, Opcode, op};
+use rungvm_isa::opcode::{Argument, FieldKind, Form, Mode, Opcode, op};
 use rungvm_isa::retained::Region;
 
 use super::call::CHUNK_WORDS;
@@ -118,14 +118,11 @@ impl Object {
         for piece in &self.code.pieces {
             match piece {
                 Piece::Op { opcode, fields, arguments } => {
-                    assembler.begin(
-                        *opcode,
-                        if opcode.is_script() || *opcode == Opcode::End {
-                            1
-                        } else {
-                            arguments.len() as u8
-                        },
-                    );
+                    let count = match opcode.form() {
+                        Form::WithArguments => arguments.len() as u8,
+                        Form::Single | Form::Run => 1,
+                    };
+                    assembler.begin(*opcode, count);
                     assembler.append(
                         Section::Code,
                         self.resolve(*opcode, fields, layout, &offsets).as_slice(),

@@ -19,7 +19,7 @@ pub use schedule::Workspace;
 pub use survey::survey;
 
 use super::Program;
-use crate::image::Assembler;
+use crate::image::{Assembler, Format};
 use crate::layout::Layout;
 
 /// Which opcodes carry the ladder logic.
@@ -31,20 +31,22 @@ pub enum Style<'w, const WINDOW: usize> {
     Fused(&'w mut Workspace<WINDOW>),
 }
 
-/// Appends a program to an image. `layout` must hold what `survey` asked for.
+/// Appends a program to an image, using nothing that `format` lacks. `layout` must hold what `survey` asked for.
 pub fn lower<const WINDOW: usize>(
     program: impl Program,
     layout: &Layout,
     style: Style<'_, WINDOW>,
+    format: Format,
     assembler: &mut Assembler<'_>,
 ) {
     match style {
         Style::Plain => {
-            rung::Lowerer::new(layout, &mut plain::Plain::new(layout, assembler)).program(program);
+            rung::Lowerer::new(layout, format, &mut plain::Plain::new(layout, assembler))
+                .program(program);
         }
         Style::Fused(workspace) => {
             let mut logic = fused::Fused::new(layout, workspace, assembler);
-            rung::Lowerer::new(layout, &mut logic).program(program);
+            rung::Lowerer::new(layout, format, &mut logic).program(program);
         }
     }
 }

@@ -9,7 +9,7 @@ use super::flow::Structures;
 use super::logic::{Logic, Store};
 use crate::DeviceKind;
 use crate::fx::{Action, Instruction, Join, Mnemonic, Operand, Program, Sense};
-use crate::image::{Key, KeyKind, MarkKind, Place, Section, checksum};
+use crate::image::{Format, Key, KeyKind, MarkKind, Place, Section, checksum};
 use crate::layout::{Area, Element, Layout};
 use crate::opcode::{Argument, Bit, BitMut, Mode, op};
 use crate::routine::Routine;
@@ -20,6 +20,7 @@ const TRANSFERS_BLOCKED: Element = Area::SpecialRelay.at(40);
 pub(super) struct Lowerer<'a, 'o> {
     pub logic: &'a mut (dyn Logic<'o> + 'a),
     pub at: Addresses<'a>,
+    pub format: Format,
     pub structures: Structures,
     pub background_timers: BackgroundTimers,
     /// The `options` that every routine gets.
@@ -33,10 +34,11 @@ pub(super) struct Lowerer<'a, 'o> {
 }
 
 impl<'a, 'o> Lowerer<'a, 'o> {
-    pub fn new(layout: &'a Layout, logic: &'a mut (dyn Logic<'o> + 'a)) -> Self {
+    pub fn new(layout: &'a Layout, format: Format, logic: &'a mut (dyn Logic<'o> + 'a)) -> Self {
         Self {
             logic,
             at: Addresses(layout),
+            format,
             structures: Structures::default(),
             background_timers: BackgroundTimers::default(),
             options: 0,
