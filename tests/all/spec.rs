@@ -58,6 +58,7 @@ fn opcodes() {
         vec![
             (opcode as u8).to_string(),
             format!("{opcode:?}"),
+            format!("{:?}", opcode.class()),
             format!("{:?}", opcode.form()),
             fields,
             opcode.summary().into(),
@@ -66,7 +67,7 @@ fn opcodes() {
     assert_table(
         "spec/bytecode.md",
         "opcodes",
-        &["Number", "Opcode", "Form", "Fields", "Effect"],
+        &["Number", "Opcode", "Class", "Form", "Fields", "Effect"],
         rows,
     );
 }
@@ -84,14 +85,16 @@ fn routines() {
         vec![
             (routine as u8).to_string(),
             format!("{routine:?}"),
+            format!("`{}`", routine.operands()).replace("``", ""),
             format!("{:?}", routine.timing()),
+            format!("{} + {}", routine.cost().call, routine.cost().block),
             users.join(", "),
         ]
     });
     assert_table(
         "spec/bytecode.md",
         "routines",
-        &["Number", "Routine", "Timing", "Operands as in"],
+        &["Number", "Routine", "Operands", "Timing", "Cost", "Instructions"],
         rows,
     );
 }

@@ -12,6 +12,8 @@ const OPERANDS: usize = 10;
 const CALL_BYTES: usize = 2 + 3 * OPERANDS;
 const CALLS: usize = 3;
 const KINDS: u8 = 8;
+/// The first kinds, which the verifier refuses where a routine needs memory.
+const CONSTANT_KINDS: u8 = 3;
 const INDEXED: u8 = 0x80;
 /// The most elements of each area that has no special devices.
 const ELEMENTS: u16 = 256;
@@ -53,10 +55,15 @@ fn emit_call(assembler: &mut Assembler<'_>, layout: &Layout, number: u16, call: 
     let [routine, options, operands @ ..] = call;
     let (known, options) = (Routine::ALL[usize::from(*routine) % Routine::ALL.len()], *options);
     let homes = (number * OPERANDS as u16..).zip(operands.as_chunks().0);
-    let mut arguments: Vec<_> =
-        homes.map(|(home, &choice)| argument(assembler, layout, home, choice)).collect();
+    let (signature, counts) = (known.signature(), known.signature().counts());
     // Some routines go by how many there are.
-    arguments.truncate(OPERANDS.saturating_sub(usize::from(options >> 4)));
+    let count = counts.end().saturating_sub(usize::from(options >> 4)).max(*counts.start());
+    let suited = |(position, (home, &[kind, a, b])): (usize, (u16, &[u8; 3]))| {
+        let is_refused = signature.needs_memory(position) && kind % KINDS < CONSTANT_KINDS;
+        let kind = if is_refused { kind + CONSTANT_KINDS } else { kind };
+        argument(assembler, layout, home, [kind, a, b])
+    };
+    let arguments: Vec<_> = homes.enumerate().take(count).map(suited).collect();
 
     let drive = Bit((layout.bytes(Area::Input).start as u16).into());
     let routine = RoutineId(known as u8);

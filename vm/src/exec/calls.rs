@@ -13,7 +13,7 @@ impl Single for op::Apply {
     #[inline(always)]
     fn execute<H: Hook>(this: &mut Interpreter<'_, '_, H>) -> Flow {
         let start = this.cursor;
-        let (apply, arguments) = this.cursor.call::<Self>();
+        let Some((apply, arguments)) = this.cursor.call::<Self>() else { return Break(Exit::Done) };
         if this.ram.is_on(apply.drive)
             && let Err(cause) = this.machine.apply(apply, arguments)
         {
@@ -27,7 +27,7 @@ impl Single for op::Track {
     #[inline(always)]
     fn execute<H: Hook>(this: &mut Interpreter<'_, '_, H>) -> Flow {
         let start = this.cursor;
-        let (track, arguments) = this.cursor.call::<Self>();
+        let Some((track, arguments)) = this.cursor.call::<Self>() else { return Break(Exit::Done) };
         let drive = this.ram.is_on(track.drive);
         let slot: Slot = this.ram.get(Word::from(track.slot));
         if (drive || !slot.is_at_rest())

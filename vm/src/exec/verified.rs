@@ -166,9 +166,10 @@ impl<'c> Cursor<'c> {
     /// Reads the routine call that starts here.
     #[cfg(feature = "applied")]
     #[inline(always)]
-    pub fn call<T: Op>(&mut self) -> (T, &'c [rungvm_isa::opcode::Argument]) {
-        let count = { *self }.count();
-        (self.fields(), self.list(count))
+    pub fn call<T: Op>(&mut self) -> Option<(&'c T, &'c [rungvm_isa::opcode::Argument])> {
+        debug_assert!(self.opcode() == T::OPCODE);
+        let count = self.count();
+        Some((self.list(1).first()?, self.list(count)))
     }
 
     #[inline(always)]

@@ -48,9 +48,40 @@ pub(crate) fn clear(cells: &Cells) {
     cells.iter().for_each(|cell| cell.set(0));
 }
 
+/// Stores a value over and over, as often as it fits.
+#[cfg(feature = "applied")]
+#[inline]
+pub(crate) fn fill<const N: usize>(cells: &Cells, value: [u8; N]) {
+    cells.as_chunks::<N>().0.iter().for_each(|place| store(place, value));
+}
+
+/// Copies as much as both have room for, as if all were read before any is written.
 #[cfg(any(feature = "applied", feature = "retain"))]
 pub(crate) fn copy(from: &Cells, to: &Cells) {
-    from.iter().zip(to).for_each(|(from, to)| to.set(from.get()));
+    let count = from.len().min(to.len());
+    let (Some(from), Some(to)) = (from.get(..count), to.get(..count)) else { return };
+    match count {
+        16.. => copy_in_pieces::<16>(from, to),
+        4.. => copy_in_pieces::<4>(from, to),
+        _ => copy_in_pieces::<1>(from, to),
+    }
+}
+
+/// Cells have no `memmove`. Both have one length, of at least a piece. What whole pieces leave
+/// over goes in one more that overlaps them, which is read first and written last.
+#[cfg(any(feature = "applied", feature = "retain"))]
+#[inline]
+fn copy_in_pieces<const N: usize>(from: &Cells, to: &Cells) {
+    let copy = |(from, to): (&[Cell<u8>; N], &[Cell<u8>; N])| store(to, load::<[u8; N]>(from));
+    let goes_up = from.as_ptr() < to.as_ptr();
+    let odd_at = if goes_up { 0 } else { from.len().saturating_sub(N) };
+    let odd_piece: [u8; N] = load(from.get(odd_at..).unwrap_or_default());
+    if goes_up {
+        from.as_rchunks().1.iter().rev().zip(to.as_rchunks().1.iter().rev()).for_each(copy);
+    } else {
+        from.as_chunks().0.iter().zip(to.as_chunks().0).for_each(copy);
+    }
+    store(to.get(odd_at..).unwrap_or_default(), odd_piece);
 }
 
 /// All of a VM's RAM.

@@ -6,7 +6,7 @@ use rungvm_isa::Image;
 use rungvm_isa::layout::Area;
 use rungvm_isa::record::Reference;
 
-use crate::machine::memory::{Cells, Memory};
+use crate::machine::memory::{self, Cells, Memory};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Span<'m> {
@@ -70,11 +70,9 @@ impl<'m> Span<'m> {
 
     /// Copies it to the start of `target`, as if all were read before any is written.
     pub fn copy_to(self, target: &Cells) {
-        let pairs = target.iter().zip(self.bytes());
-        let put = |(cell, byte): (&Cell<u8>, u8)| cell.set(byte);
         match self {
-            Self::Ram(cells) if cells.as_ptr() < target.as_ptr() => pairs.rev().for_each(put),
-            _ => pairs.for_each(put),
+            Self::Ram(cells) => memory::copy(cells, target),
+            Self::Rom(bytes) => target.iter().zip(bytes).for_each(|(cell, &byte)| cell.set(byte)),
         }
     }
 }

@@ -14,6 +14,9 @@ pub(crate) const JUMPS_PER_LOOK: i32 = 256;
 const LADDER_JUMP: i32 = 4;
 /// The clock is also read after a ladder has repeated about this many bytes of code.
 const BYTES_PER_LOOK: u32 = 16 * 1024;
+/// Leaves room for one more charge, which is below 2^30.
+#[cfg(feature = "applied")]
+const MOST_OWED: i32 = i32::MIN / 2;
 /// However often WDT runs, a scan gets only this many times its jumps.
 const MOST_RESTARTS: u64 = 16;
 
@@ -36,6 +39,13 @@ impl Watchdog {
             jumps: 0,
             jumps_at_restart: 0,
         }
+    }
+
+    /// Counts a routine's work, which the next jump will judge. Without one, the scan ends anyway.
+    #[cfg(feature = "applied")]
+    #[inline]
+    pub fn charge(&mut self, jumps: u32) {
+        self.jumps_until_look = self.jumps_until_look.wrapping_sub_unsigned(jumps).max(MOST_OWED);
     }
 }
 

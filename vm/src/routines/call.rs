@@ -1,5 +1,6 @@
 //! One execution of a routine: its operands, its drive and its machine.
 
+use core::cell::Cell;
 use core::ops::RangeInclusive;
 
 use rungvm_isa::layout::Element;
@@ -15,6 +16,9 @@ use crate::machine::special::{BYTE_A_WORD, DONE};
 /// An error means that the instruction is skipped, and reported as an operation error.
 pub(crate) type Outcome = Result<(), Cause>;
 
+/// Handling one value by itself is as much work as moving this many bytes in a block.
+pub(super) const VALUE_WORK: usize = 8;
+
 /// Fails as out of range unless the condition holds.
 pub(crate) fn require(condition: bool) -> Outcome {
     if condition { Ok(()) } else { Err(Cause::OUT_OF_RANGE) }
@@ -28,9 +32,40 @@ pub(crate) struct Call<'c, 'm> {
     pub drive: bool,
     /// The state of a routine that works over several scans, as its last execution left it.
     pub slot: Slot,
+    work: Cell<u32>,
 }
 
-impl<'m> Call<'_, 'm> {
+impl<'c, 'm> Call<'c, 'm> {
+    #[inline(always)]
+    pub(super) fn new(
+        machine: &'c mut Machine<'m>,
+        arguments: &'c [Argument],
+        options: u8,
+        drive: bool,
+        slot: Slot,
+    ) -> Self {
+        Self {
+            memory: machine.memory,
+            machine,
+            arguments,
+            options,
+            drive,
+            slot,
+            work: Cell::new(0),
+        }
+    }
+
+    /// Notes work on this many bytes, for the watchdog. Asking for an operand's room does so too.
+    #[inline]
+    pub fn charge(&self, bytes: usize) {
+        self.work.set(self.work.get().saturating_add(bytes as u32));
+    }
+
+    /// The bytes worked on so far.
+    pub(super) fn work(&self) -> u32 {
+        self.work.get()
+    }
+
     pub fn is_wide(&self) -> bool {
         self.options & options::WIDE != 0
     }
@@ -104,7 +139,9 @@ impl<'m> Call<'_, 'm> {
         count: usize,
         wide: bool,
     ) -> Result<Values<'m>, Cause> {
-        Values::new(self.memory, self.mode(position)?, wide).at_least(count)
+        let values = Values::new(self.memory, self.mode(position)?, wide).at_least(count)?;
+        self.charge(VALUE_WORK * count);
+        Ok(values)
     }
 
     /// At least `count` values of the instruction's width.
@@ -165,7 +202,9 @@ impl<'m> Call<'_, 'm> {
 
     /// At least `count` bytes: two a word, or one while M8161 is on.
     pub fn bytes(&self, position: usize, count: usize) -> Result<Bytes<'m>, Cause> {
-        Bytes::new(self.values(position, 0)?, self.memory.bit(BYTE_A_WORD), count)
+        let bytes = Bytes::new(self.values(position, 0)?, self.memory.bit(BYTE_A_WORD), count)?;
+        self.charge(VALUE_WORK * count);
+        Ok(bytes)
     }
 
     /// Stores `f` of the first operand in the second.

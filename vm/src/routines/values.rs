@@ -3,8 +3,9 @@
 use rungvm_isa::layout::Element;
 use rungvm_isa::opcode::Mode;
 
+use super::call::VALUE_WORK;
 use crate::machine::fault::Cause;
-use crate::machine::memory::{Cells, Memory, load, store};
+use crate::machine::memory::{self, Cells, Memory, load, store};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(u32)]
@@ -172,13 +173,59 @@ impl<'m> Values<'m> {
         (0..).zip(values).for_each(|(index, value)| self.set(index, value.into()));
     }
 
+    /// The bytes of each value, if those are the value itself: words, pairs and single bits.
+    fn plain_size(&self) -> Option<usize> {
+        match self.format {
+            Format::Groups(1) => Some(1),
+            Format::Words => Some(2),
+            Format::Pairs => Some(4),
+            Format::Constant(_) | Format::Groups(_) | Format::WordBits(_) => None,
+        }
+    }
+
+    /// What copying or filling in one value counts for, in bytes.
+    pub fn work_of_one(&self) -> usize {
+        self.plain_size().unwrap_or(2 * VALUE_WORK)
+    }
+
+    /// The values from the one at `index` on, if they are plain.
+    fn skip(self, index: usize) -> Option<Self> {
+        let cells = self.cells.get(index.checked_mul(self.plain_size()?)?..)?;
+        Some(Self { cells, ..self })
+    }
+
     /// Copies `count` values, as if all were read before any is written.
     pub fn copy_from(&self, source: Self, count: usize) {
+        let size = self.plain_size().filter(|_| self.format == source.format);
+        if let Some(from) = size.and_then(|size| source.cells.get(..count.checked_mul(size)?)) {
+            return memory::copy(from, self.cells);
+        }
         let copy = |index| self.set(index, source.get(index));
         if source.starts_before(*self) {
             (0..count).rev().for_each(copy)
         } else {
             (0..count).for_each(copy)
+        }
+    }
+
+    /// Moves `count` values up from index 0 by `places`, or down to it.
+    pub fn shift(&self, count: usize, places: usize, up: bool) {
+        match (self.skip(places), up) {
+            (Some(above), true) => above.copy_from(*self, count),
+            (Some(above), false) => self.copy_from(above, count),
+            (None, true) => (0..count).rev().for_each(|at| self.set(at + places, self.get(at))),
+            (None, false) => (0..count).for_each(|at| self.set(at, self.get(at + places))),
+        }
+    }
+
+    /// Stores a value `count` times, or as often as there is room.
+    pub fn fill(&self, value: i32, count: usize) {
+        let room = |size: usize| self.cells.get(..count.saturating_mul(size)).unwrap_or(self.cells);
+        match self.format {
+            Format::Groups(1) => memory::fill(room(1), [value as u8 & 1]),
+            Format::Words => memory::fill(room(2), (value as i16).to_le_bytes()),
+            Format::Pairs => memory::fill(room(4), value.to_le_bytes()),
+            _ => self.set_all(core::iter::repeat_n(value, count)),
         }
     }
 

@@ -133,12 +133,8 @@ impl<'a> Image<'a> {
             }
             for item in instruction.items() {
                 for (field, encoded) in opcode.split(item) {
-                    self.check_field(opcode, field, encoded, offset)?;
+                    self.check_field(&instruction, field, encoded, offset)?;
                 }
-            }
-            if HAS_APPLIED && instruction.arguments.iter().any(|argument| argument.mode().is_none())
-            {
-                return Err(ImageError::BadInstruction(offset));
             }
         }
         // A mark that is out of order, or inside an instruction, was never passed.
@@ -147,7 +143,7 @@ impl<'a> Image<'a> {
 
     fn check_field(
         &mut self,
-        opcode: Opcode,
+        instruction: &Instruction<'_>,
         field: Field,
         encoded: &[u8],
         offset: u32,
@@ -173,7 +169,8 @@ impl<'a> Image<'a> {
                 if !routine.service().is_empty() {
                     self.features |= Features::HARDWARE;
                 }
-                (routine.timing() == Timing::Driven) == (opcode == Opcode::Apply)
+                (routine.timing() == Timing::Driven) == (instruction.opcode == Opcode::Apply)
+                    && routine.signature().accepts(instruction.arguments)
             }
         };
         if valid { Ok(()) } else { Err(bad) }

@@ -2,6 +2,7 @@
 
 use crate::machine::fault::Cause;
 use crate::machine::special::{CARRY, ZERO};
+use crate::routines::call::VALUE_WORK;
 use crate::routines::require;
 use crate::routines::values::Values;
 use crate::routines::{Call, Outcome};
@@ -51,6 +52,7 @@ pub(crate) fn shift(call: &Call<'_, '_>, left: bool) -> Outcome {
 fn one_of_many<'m>(call: &Call<'_, 'm>, position: usize) -> Result<(Values<'m>, usize), Cause> {
     let field = call.values(position, 1)?;
     let n = call.number(2, 0..=if field.bits() == 1 { 8 } else { 4 })?;
+    call.charge(VALUE_WORK << n);
     Ok((if field.bits() == 1 { field.at_least(1 << n)? } else { field }, n))
 }
 
@@ -63,7 +65,10 @@ pub(crate) fn decode(call: &Call<'_, '_>) -> Outcome {
     };
     match target.bits() {
         _ if n == 0 => {}
-        1 => target.set_all((0..1 << n).map(|position| position == code)),
+        1 => {
+            target.fill(0, 1 << n);
+            target.switch(code as usize, true);
+        }
         _ => target.set(0, 1 << code),
     }
     Ok(())

@@ -31,6 +31,7 @@ pub(crate) fn initial_state(call: &mut Call<'_, '_>) -> Outcome {
     let (memory, switches) = (call.memory, call.values(0, 8)?);
     let automatic_states = (call.element(1)?.index, call.element(2)?.index);
     require(20 <= automatic_states.0 && automatic_states.0 <= automatic_states.1)?;
+    call.charge(memory.area(Area::State).len());
     memory.set_bit(WATCH_STATES, true);
     // Between two positions of the selector, nothing moves on.
     let Some(mode) = (MANUAL..=CONTINUOUS).find(|&mode| switches.is_on(mode)) else {

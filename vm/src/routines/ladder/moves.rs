@@ -8,6 +8,7 @@ use super::numbers::{bcd_of, binary_of};
 use crate::machine::fault::Cause;
 use crate::machine::memory;
 use crate::machine::special::{BLOCK_MOVE_REVERSED, EXCHANGE_SWAPS_BYTES, MOVE_NIBBLES};
+use crate::routines::call::VALUE_WORK;
 use crate::routines::require;
 use crate::routines::{Call, Outcome};
 
@@ -33,14 +34,18 @@ pub(crate) fn block(call: &Call<'_, '_>) -> Outcome {
     if call.memory.bit(BLOCK_MOVE_REVERSED) {
         (source, target) = (target, source);
     }
-    target.copy_from(source, call.number(2, 0..=MAX_BLOCK)?.min(source.len()).min(target.len()));
+    let count = call.number(2, 0..=MAX_BLOCK)?.min(source.len()).min(target.len());
+    call.charge(count * source.work_of_one().max(target.work_of_one()));
+    target.copy_from(source, count);
     Ok(())
 }
 
 /// FMOV. It stops at the end of the area.
 pub(crate) fn fill(call: &Call<'_, '_>) -> Outcome {
     let (value, count) = (call.value(0)?, call.number(2, 0..=MAX_BLOCK)?);
-    call.values(1, 1)?.set_all(core::iter::repeat_n(value, count));
+    let target = call.values(1, 1)?;
+    call.charge(count * target.work_of_one());
+    target.fill(value, count);
     Ok(())
 }
 
@@ -85,9 +90,12 @@ pub(crate) fn clear_range(call: &Call<'_, '_>) -> Outcome {
     require(first.area == last.area)?;
     let (area, last) = (first.area, last.index.max(first.index));
     if coils::device_of(first).is_ok() {
+        call.charge(4 * VALUE_WORK * usize::from(last - first.index));
         return (first.index..=last)
             .try_for_each(|index| coils::clear(call.memory, area.at(index)));
     }
-    memory::clear(call.memory.range(area, first.index, last));
+    let cells = call.memory.range(area, first.index, last);
+    call.charge(cells.len());
+    memory::clear(cells);
     Ok(())
 }

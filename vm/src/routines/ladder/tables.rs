@@ -1,6 +1,7 @@
 //! Shift registers, queues and tables.
 
 use crate::machine::special::{CARRY, ZERO};
+use crate::routines::call::VALUE_WORK;
 use crate::routines::{Call, Outcome};
 
 /// SFTR, SFTL, WSFR and WSFL.
@@ -11,11 +12,7 @@ pub(crate) fn shift(call: &Call<'_, '_>, up: bool) -> Outcome {
     let (source, field, kept) = (call.values(0, places)?, call.values(1, length)?, length - places);
     // One new value is read first, so that a field may feed itself as a ring does.
     let single = (places == 1).then(|| source.get(0));
-    if up {
-        (0..kept).rev().for_each(|index| field.set(index + places, field.get(index)));
-    } else {
-        (0..kept).for_each(|index| field.set(index, field.get(index + places)));
-    }
+    field.shift(kept, places, up);
     let entry = if up { 0 } else { kept };
     (0..places).for_each(|index| field.set(entry + index, single.unwrap_or(source.get(index))));
     Ok(())
@@ -41,7 +38,7 @@ pub(crate) fn queue_read(call: &Call<'_, '_>) -> Outcome {
     call.memory.set_bit(ZERO, count <= 1);
     if count > 0 {
         let oldest = queue.get(1);
-        (1..length - 1).for_each(|index| queue.set(index, queue.get(index + 1)));
+        queue.shift(length - 1, 1, false);
         queue.set(0, count as i32 - 1);
         target.set(0, oldest);
     }
@@ -52,6 +49,7 @@ pub(crate) fn queue_read(call: &Call<'_, '_>) -> Outcome {
 pub(crate) fn mean(call: &Call<'_, '_>) -> Outcome {
     let source = call.values(0, 1)?;
     let count = call.number(2, 1..=64)?.min(source.len());
+    call.charge(count * VALUE_WORK);
     let sum: i64 = source.take(count).map(i64::from).sum();
     call.put(1, sum.checked_div(count as i64).unwrap_or(0) as i32)
 }

@@ -2,6 +2,7 @@
 
 use crate::machine::fault::Cause;
 use crate::machine::special::BYTE_A_WORD;
+use crate::routines::call::VALUE_WORK;
 use crate::routines::values::Bytes;
 use crate::routines::{Call, Outcome};
 use rungvm_isa::opcode::Mode;
@@ -32,8 +33,11 @@ pub(crate) fn move_string(call: &Call<'_, '_>) -> Outcome {
     let length = if own {
         call.number(0, 0..=MAX_BYTES)?
     } else {
-        source.take(2 * words.len()).position(|byte| byte == 0).ok_or(Cause::OUT_OF_RANGE)?
+        let end = source.take(2 * words.len()).position(|byte| byte == 0);
+        call.charge(VALUE_WORK * end.unwrap_or(2 * words.len()));
+        end.ok_or(Cause::OUT_OF_RANGE)?
     };
+    call.charge(VALUE_WORK * length);
     let bytes = 0..(length + 2) & !1;
     let target = Bytes::new(target_words, false, bytes.len())?;
     let byte = |index| if own { own_text(call, index) } else { source.get(index) };

@@ -12,21 +12,21 @@ use crate::routines::{Call, Outcome, require};
 const MOST_GATHERED: usize = 256;
 
 /// `to from words`.
-pub(super) fn copy(call: &Call<'_, '_>) -> Outcome {
+pub(crate) fn copy(call: &Call<'_, '_>) -> Outcome {
     let bytes = 2 * call.count(2)?;
     call.block(1, bytes)?.copy_to(call.room(0, bytes)?);
     Ok(())
 }
 
 /// `to value words`.
-pub(super) fn fill(call: &Call<'_, '_>) -> Outcome {
+pub(crate) fn fill(call: &Call<'_, '_>) -> Outcome {
     let value = call.word(1)?;
     call.room(0, 2 * call.count(2)?)?.chunks_exact(2).for_each(|word| store(word, value));
     Ok(())
 }
 
 /// `block words`.
-pub(super) fn swap(call: &Call<'_, '_>) -> Outcome {
+pub(crate) fn swap(call: &Call<'_, '_>) -> Outcome {
     let (words, _) = call.room(0, 2 * call.count(1)?)?.as_chunks();
     words.iter().for_each(|[low, high]| low.swap(high));
     Ok(())
@@ -34,7 +34,7 @@ pub(super) fn swap(call: &Call<'_, '_>) -> Outcome {
 
 /// `block count type how answer`: 0 the largest, 1 the smallest, 2 the sum, 3 the exclusive or.
 /// Each is 0 for no values.
-pub(super) fn reduce(call: &Call<'_, '_>) -> Outcome {
+pub(crate) fn reduce(call: &Call<'_, '_>) -> Outcome {
     let (count, ty, how) = (call.count(1)?, call.value_type(2)?, call.count(3)?);
     let block = call.block(0, count * ty.size())?;
     let result = match ty.size() {
@@ -72,7 +72,7 @@ fn combine(values: impl Iterator<Item = u32>, ty: Type, how: usize) -> Option<u3
 }
 
 /// `to from count`: each byte becomes a word.
-pub(super) fn spread(call: &Call<'_, '_>) -> Outcome {
+pub(crate) fn spread(call: &Call<'_, '_>) -> Outcome {
     let count = call.count(2)?;
     let (to, from) = (call.room(0, 2 * count)?, call.room(1, count)?);
     // Where the blocks overlap, this order reads each byte before it is overwritten.
@@ -85,7 +85,7 @@ pub(super) fn spread(call: &Call<'_, '_>) -> Outcome {
 }
 
 /// `to from count`: the low byte of each word, filled up to a whole word with a zero.
-pub(super) fn gather(call: &Call<'_, '_>) -> Outcome {
+pub(crate) fn gather(call: &Call<'_, '_>) -> Outcome {
     let (count, mut bytes) = (call.count(2)?, [0; MOST_GATHERED]);
     require(count <= MOST_GATHERED)?;
     let (to, from) = (call.room(0, count.next_multiple_of(2))?, call.block(1, 2 * count)?);

@@ -14,11 +14,11 @@ const MONTHS: &[u8] = b"JANFEBMARAPRMAYJUNJULAUGSEPOCTNOVDEC";
 const FORMS: [&[&str]; 3] =
     [&["hms", "hm"], &["YMD", "YM", "YND", "YN"], &["YMD_hms", "YND_hms", "YMD_hm", "YND_hm"]];
 
-pub(super) fn now(call: &mut Call<'_, '_>) -> Result<i64, Cause> {
+pub(crate) fn now(call: &mut Call<'_, '_>) -> Result<i64, Cause> {
     Ok(call.machine.hal.calendar().ok_or(Unavailable)?.seconds().clamp(0, LATEST))
 }
 
-pub(super) fn format(seconds: i64, form: &str) -> ArrayVec<u8, 16> {
+pub(crate) fn format(seconds: i64, form: &str) -> ArrayVec<u8, 16> {
     let (year, month, day, hour, minute, second) = crate::machine::civil::date_time(seconds);
     let mut text = ArrayVec::new();
     for letter in form.bytes() {
@@ -39,7 +39,7 @@ pub(super) fn format(seconds: i64, form: &str) -> ArrayVec<u8, 16> {
 }
 
 /// `to form command`.
-pub(super) fn to_text(call: &mut Call<'_, '_>) -> Outcome {
+pub(crate) fn to_text(call: &mut Call<'_, '_>) -> Outcome {
     let forms = FORMS.get(call.count(2)?).copied().unwrap_or_default();
     let form = forms.get(call.count(1)?).ok_or(Cause::OUT_OF_RANGE)?;
     let text = format(now(call)?, form);
@@ -47,7 +47,7 @@ pub(super) fn to_text(call: &mut Call<'_, '_>) -> Outcome {
 }
 
 /// `to adjustment`.
-pub(super) fn get(call: &mut Call<'_, '_>) -> Outcome {
+pub(crate) fn get(call: &mut Call<'_, '_>) -> Outcome {
     let (year, month, day, hour, minute, second) = crate::machine::civil::date_time(now(call)?);
     let weekday = datealgo::date_to_weekday((year, month, day)) % 7;
     let mut fields =
@@ -58,7 +58,7 @@ pub(super) fn get(call: &mut Call<'_, '_>) -> Outcome {
 }
 
 /// `from adjustment`. The weekday follows from the date.
-pub(super) fn set(call: &mut Call<'_, '_>) -> Outcome {
+pub(crate) fn set(call: &mut Call<'_, '_>) -> Outcome {
     let fields: [i16; 8] = load(call.room(0, 16)?);
     let [second, minute, hour, _, day, month, year, _] =
         fields.map(|field| u8::try_from(field).unwrap_or(u8::MAX));
@@ -74,7 +74,7 @@ pub(super) fn set(call: &mut Call<'_, '_>) -> Outcome {
 
 /// `seen seconds answer`: whether a whole number of such periods has just been reached. A clock that
 /// is set past one does not strike. `seen` is one more than the time at the last look, or 0.
-pub(super) fn strikes(call: &mut Call<'_, '_>) -> Outcome {
+pub(crate) fn strikes(call: &mut Call<'_, '_>) -> Outcome {
     let (now, cells, period) = (now(call)?, call.cells(0)?, i64::from(call.word(1)?.max(1)));
     let before = load::<i64>(cells).clamp(0, LATEST + 1) - 1;
     store(cells, now + 1);

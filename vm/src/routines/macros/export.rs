@@ -49,7 +49,7 @@ fn usual_name(call: &mut Call<'_, '_>, kind: u16, source: u16) -> Option<ShortTe
 }
 
 /// `kind source blocks recipes answer`, or with a `path` after the source.
-pub(super) fn export(call: &mut Call<'_, '_>) -> Outcome {
+pub(crate) fn export(call: &mut Call<'_, '_>) -> Outcome {
     let (is_named, source) = (call.arguments.len() > 5, call.word(1)?);
     let kind = call.word(0)?.wrapping_sub(if is_named { NAMED } else { 0 });
     let path = if is_named { call.short_text(2)? } else { usual_name(call, kind, source) };

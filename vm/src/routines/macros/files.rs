@@ -14,7 +14,7 @@ const LONGEST_NAME: usize = 80;
 const INFORMATION_BYTES: usize = 90;
 const VOLUME_BYTES: usize = 42;
 
-pub(super) fn host<'h>(call: &'h mut Call<'_, '_>) -> Result<&'h mut dyn Files, FileError> {
+pub(crate) fn host<'h>(call: &'h mut Call<'_, '_>) -> Result<&'h mut dyn Files, FileError> {
     call.machine.hal.files().ok_or(FileError)
 }
 
@@ -23,7 +23,7 @@ fn put(room: &Cells, bytes: impl Iterator<Item = u8>) {
 }
 
 /// `information path mode`.
-pub(super) fn open(call: &mut Call<'_, '_>) -> Outcome {
+pub(crate) fn open(call: &mut Call<'_, '_>) -> Outcome {
     let (room, path) = (call.room(0, INFORMATION_BYTES)?, call.short_text(1)?);
     let mode = match call.count(2)? {
         0 => Some(FileMode::Read),
@@ -45,7 +45,7 @@ pub(super) fn open(call: &mut Call<'_, '_>) -> Outcome {
 }
 
 /// `handle to bytes answer`.
-pub(super) fn read(call: &mut Call<'_, '_>) -> Outcome {
+pub(crate) fn read(call: &mut Call<'_, '_>) -> Outcome {
     let (handle, wanted) = (call.pair(0)?, call.count(2)?);
     if wanted > MOST_READ {
         return call.answer(u16::MAX);
@@ -66,7 +66,7 @@ pub(super) fn read(call: &mut Call<'_, '_>) -> Outcome {
     call.answer(read.unwrap_or(u16::MAX))
 }
 
-pub(super) fn write_all(
+pub(crate) fn write_all(
     files: &mut dyn Files,
     handle: u32,
     mut bytes: impl Iterator<Item = u8>,
@@ -81,21 +81,21 @@ pub(super) fn write_all(
 }
 
 /// `handle from bytes answer`.
-pub(super) fn write(call: &mut Call<'_, '_>) -> Outcome {
+pub(crate) fn write(call: &mut Call<'_, '_>) -> Outcome {
     let (handle, from) = (call.pair(0)?, call.block(1, call.count(2)?)?);
     let written = host(call).and_then(|files| write_all(files, handle, from.bytes()));
     call.answer(written.is_err())
 }
 
 /// `handle answer`.
-pub(super) fn close(call: &mut Call<'_, '_>) -> Outcome {
+pub(crate) fn close(call: &mut Call<'_, '_>) -> Outcome {
     let handle = call.pair(0)?;
     let closed = host(call).and_then(|files| files.close(handle));
     call.answer(closed.is_err())
 }
 
 /// `path answer`.
-pub(super) fn by_path(
+pub(crate) fn by_path(
     call: &mut Call<'_, '_>,
     work: fn(&mut dyn Files, &[u8]) -> Result<(), FileError>,
 ) -> Outcome {
@@ -104,14 +104,14 @@ pub(super) fn by_path(
 }
 
 /// `from to answer`.
-pub(super) fn rename(call: &mut Call<'_, '_>) -> Outcome {
+pub(crate) fn rename(call: &mut Call<'_, '_>) -> Outcome {
     let paths = call.short_text(0)?.zip(call.short_text(1)?).ok_or(FileError);
     let done = paths.and_then(|(from, to)| host(call)?.rename(&from, &to));
     call.answer(done.is_err())
 }
 
 /// `drive to answer`.
-pub(super) fn describe_volume(call: &mut Call<'_, '_>) -> Outcome {
+pub(crate) fn describe_volume(call: &mut Call<'_, '_>) -> Outcome {
     let (drive, room) = (call.word(0)?, call.room(1, VOLUME_BYTES)?);
     let volume = host(call).and_then(|files| files.volume(drive));
     if let Ok(volume) = volume {

@@ -16,7 +16,7 @@ const INVALID_STATION: u16 = 22;
 const UNAVAILABLE: u16 = u16::MAX;
 
 /// `link station on`.
-pub(super) fn enable(call: &mut Call<'_, '_>) -> Outcome {
+pub(crate) fn enable(call: &mut Call<'_, '_>) -> Outcome {
     let byte = |position| u8::try_from(call.count(position)?).or(Err(Cause::OUT_OF_RANGE));
     let (link, station, on) = (byte(0)?, byte(1)?, call.count(2)? != 0);
     let stations = call.machine.hal.stations().ok_or(Unavailable);
@@ -29,7 +29,7 @@ pub(super) fn enable(call: &mut Call<'_, '_>) -> Outcome {
 }
 
 /// `link station usual answer`, where `usual` holds each link's own station, a byte each.
-pub(super) fn status(call: &mut Call<'_, '_>) -> Outcome {
+pub(crate) fn status(call: &mut Call<'_, '_>) -> Outcome {
     let (link, given, usual) = (call.count(0)?, call.count(1)?, call.span(2)?);
     let station = if given == 0 { Ok(usual.get(link)) } else { u8::try_from(given) };
     let status = match (call.machine.hal.stations(), station) {

@@ -11,7 +11,7 @@ use crate::routines::{Call, Outcome, require};
 use crate::vm::variables::split_at_mark;
 
 /// `value type answer`: the value's digits in one base, read in another.
-pub(super) fn change_base(call: &Call<'_, '_>, from: u32, to: u32) -> Outcome {
+pub(crate) fn change_base(call: &Call<'_, '_>, from: u32, to: u32) -> Outcome {
     let (mut rest, mut result) = (call.pair(0)?, 0u32);
     for place in 0..2 * call.value_type(1)?.size() as u32 {
         require(rest % from < 10)?;
@@ -22,14 +22,14 @@ pub(super) fn change_base(call: &Call<'_, '_>, from: u32, to: u32) -> Outcome {
 }
 
 /// `characters answer`: four of them, a word each.
-pub(super) fn from_hex(call: &Call<'_, '_>) -> Outcome {
+pub(crate) fn from_hex(call: &Call<'_, '_>) -> Outcome {
     let mut characters = call.block(0, 8)?.bytes().step_by(2).map(char::from);
     let number = characters.try_fold(0, |number, digit| Some(number << 4 | digit.to_digit(16)?));
     call.answer(number.ok_or(Cause::OUT_OF_RANGE)?)
 }
 
 /// `to value`.
-pub(super) fn to_hex(call: &Call<'_, '_>) -> Outcome {
+pub(crate) fn to_hex(call: &Call<'_, '_>) -> Outcome {
     let value = call.word(1)?;
     for (word, shift) in call.room(0, 8)?.chunks(2).zip([12, 8, 4, 0]) {
         let digit = value >> shift & 0xF;
@@ -52,13 +52,13 @@ fn length(number: u32) -> usize {
 }
 
 /// `to value digits`.
-pub(super) fn digits(call: &Call<'_, '_>) -> Outcome {
+pub(crate) fn digits(call: &Call<'_, '_>) -> Outcome {
     let (value, digits) = (call.pair(1)?, call.count(2)?);
     call.put_text(0, places(value, 0..if digits == 0 { length(value) } else { digits }))
 }
 
 /// `to value decimals type`.
-pub(super) fn integer_to_text(call: &Call<'_, '_>) -> Outcome {
+pub(crate) fn integer_to_text(call: &Call<'_, '_>) -> Outcome {
     let (bits, decimals) = (call.pair(1)?, call.count(2)?);
     let is_negative = matches!(call.value_type(3)?, Type::I16 | Type::I32) && (bits as i32) < 0;
     let size = if is_negative { bits.wrapping_neg() } else { bits };
@@ -70,7 +70,7 @@ pub(super) fn integer_to_text(call: &Call<'_, '_>) -> Outcome {
 }
 
 /// `to value decimals`: the shortest decimal form, cut or filled up with zeros.
-pub(super) fn float_to_text(call: &Call<'_, '_>) -> Outcome {
+pub(crate) fn float_to_text(call: &Call<'_, '_>) -> Outcome {
     let (value, decimals) = (f32::from_bits(call.pair(1)?), call.count(2)?);
     let sign = repeat_n(b'-', (value.is_sign_negative() && !value.is_nan()).into());
     if !value.is_finite() {
@@ -88,21 +88,24 @@ fn source(call: &Call<'_, '_>) -> Result<ShortText, Cause> {
     let (length, mut copy) = (call.count(1)?, ShortText::new());
     let bytes = call.span(0)?.bytes().take(if length == 0 { usize::MAX } else { length });
     let fits = bytes.take_while(|&byte| byte != 0).all(|byte| copy.try_push(byte).is_ok());
+    call.charge(copy.len());
     Ok(if fits { copy } else { ShortText::new() })
 }
 
 /// `text length decimals type answer`.
-pub(super) fn text_to_integer(call: &Call<'_, '_>) -> Outcome {
-    call.answer(integer(&source(call)?, call.count(2)?, call.value_type(3)?).unwrap_or(0))
+pub(crate) fn text_to_integer(call: &Call<'_, '_>) -> Outcome {
+    let decimals = call.count(2)?;
+    call.charge(decimals);
+    call.answer(integer(&source(call)?, decimals, call.value_type(3)?).unwrap_or(0))
 }
 
 /// `text length answer`.
-pub(super) fn text_to_float(call: &Call<'_, '_>) -> Outcome {
+pub(crate) fn text_to_float(call: &Call<'_, '_>) -> Outcome {
     call.answer(float(&source(call)?).unwrap_or(0))
 }
 
 /// A decimal number times ten to the power of `decimals`, cut toward zero, if the type holds it.
-pub(super) fn integer(text: &[u8], decimals: usize, ty: Type) -> Option<u32> {
+pub(crate) fn integer(text: &[u8], decimals: usize, ty: Type) -> Option<u32> {
     let text = str::from_utf8(text).ok()?.trim_ascii();
     let digits = text.strip_prefix(['-', '+']).unwrap_or(text);
     let (whole, fraction) = split_at_mark(digits, b'.').unwrap_or((digits, ""));
@@ -121,7 +124,7 @@ pub(super) fn integer(text: &[u8], decimals: usize, ty: Type) -> Option<u32> {
 }
 
 /// The bits of a finite float.
-pub(super) fn float(text: &[u8]) -> Option<u32> {
+pub(crate) fn float(text: &[u8]) -> Option<u32> {
     let value = decimal::parse(text.trim_ascii())?;
     value.is_finite().then_some(value.to_bits())
 }

@@ -25,7 +25,7 @@ fn answer_with(
 }
 
 /// Makes a request of the operands, for a command that has no result.
-pub(super) fn tell<const N: usize>(
+pub(crate) fn tell<const N: usize>(
     call: &mut Call<'_, '_>,
     request: fn([u16; N]) -> PanelRequest<'static>,
 ) -> Outcome {
@@ -37,35 +37,40 @@ pub(super) fn tell<const N: usize>(
     Ok(())
 }
 
+/// `number times pause`.
+pub(crate) fn play_sound(call: &mut Call<'_, '_>) -> Outcome {
+    tell(call, |[number, times, pause]| PanelRequest::Sound { number, times, pause })
+}
+
 /// `text`.
-pub(super) fn keypad_text(call: &mut Call<'_, '_>) -> Outcome {
+pub(crate) fn keypad_text(call: &mut Call<'_, '_>) -> Outcome {
     let text = call.short_text(0)?.ok_or(Cause::OUT_OF_RANGE)?;
     _ = host(call)?.request(PanelRequest::KeypadText(&text));
     Ok(())
 }
 
 /// `screen answer`: whether it has opened.
-pub(super) fn open_window(call: &mut Call<'_, '_>) -> Outcome {
+pub(crate) fn open_window(call: &mut Call<'_, '_>) -> Outcome {
     let request = PanelRequest::OpenWindow(call.word(0)?);
     let has_opened = host(call)?.request(request).is_ok();
     call.answer(has_opened)
 }
 
 /// `screen answer`.
-pub(super) fn is_window_open(call: &mut Call<'_, '_>) -> Outcome {
+pub(crate) fn is_window_open(call: &mut Call<'_, '_>) -> Outcome {
     let screen = call.word(0)?;
     let is_open = host(call)?.is_window_open(screen);
     call.answer(is_open)
 }
 
 /// `from bytes answer`.
-pub(super) fn print(call: &mut Call<'_, '_>) -> Outcome {
+pub(crate) fn print(call: &mut Call<'_, '_>) -> Outcome {
     let from = call.block(0, call.count(1)?)?;
     answer_with(call, PanelError::NoPrinter, |panel| panel.print(&mut from.bytes()))
 }
 
 /// `screen reserved answer`.
-pub(super) fn print_screen(call: &mut Call<'_, '_>) -> Outcome {
+pub(crate) fn print_screen(call: &mut Call<'_, '_>) -> Outcome {
     let screen = call.word(0)?;
     answer_with(call, PanelError::NoPrinter, |panel| match screen {
         1..=LAST_SCREEN => panel.request(PanelRequest::PrintScreen(screen)),
@@ -75,7 +80,7 @@ pub(super) fn print_screen(call: &mut Call<'_, '_>) -> Outcome {
 
 /// A recipe block, by the operands `blocks recipes` at a position. `blocks` has a first word and a
 /// length for each, and `recipes` is all of `$R`.
-pub(super) fn recipe<'m>(
+pub(crate) fn recipe<'m>(
     call: &Call<'_, 'm>,
     block: u16,
     position: usize,
@@ -85,11 +90,12 @@ pub(super) fn recipe<'m>(
         let at = 4 * usize::from(block) + field;
         2 * usize::from(u16::from_le_bytes([blocks.get(at), blocks.get(at + 1)]))
     });
+    call.charge(length);
     Ok(recipes.writable().and_then(|all| all.get(start..start + length)).filter(|_| length > 0))
 }
 
 /// `block blocks recipes answer`.
-pub(super) fn save_recipe(call: &mut Call<'_, '_>) -> Outcome {
+pub(crate) fn save_recipe(call: &mut Call<'_, '_>) -> Outcome {
     let block = call.word(0)?;
     let cells = recipe(call, block, 1)?.ok_or(PanelError::Failed);
     answer_with(call, PanelError::Failed, |panel| {
@@ -98,7 +104,7 @@ pub(super) fn save_recipe(call: &mut Call<'_, '_>) -> Outcome {
 }
 
 /// `block blocks recipes answer`.
-pub(super) fn load_recipe(call: &mut Call<'_, '_>) -> Outcome {
+pub(crate) fn load_recipe(call: &mut Call<'_, '_>) -> Outcome {
     let block = call.word(0)?;
     let cells = recipe(call, block, 1)?.ok_or(PanelError::Failed);
     answer_with(call, PanelError::Failed, |panel| {
@@ -110,7 +116,7 @@ pub(super) fn load_recipe(call: &mut Call<'_, '_>) -> Outcome {
 }
 
 /// `command number answer`: the result code, and the number to poll it by.
-pub(super) fn start_program(call: &mut Call<'_, '_>) -> Outcome {
+pub(crate) fn start_program(call: &mut Call<'_, '_>) -> Outcome {
     let (command, number) = (call.short_text(0)?.ok_or(PanelError::Failed), call.cells(1)?);
     answer_with(call, PanelError::Failed, |panel| {
         panel.start_program(&command?).map(|started| store(number, started))
@@ -118,7 +124,7 @@ pub(super) fn start_program(call: &mut Call<'_, '_>) -> Outcome {
 }
 
 /// `number exit_code answer`: whether it runs still.
-pub(super) fn poll_program(call: &mut Call<'_, '_>) -> Outcome {
+pub(crate) fn poll_program(call: &mut Call<'_, '_>) -> Outcome {
     let (number, exit_code) = (call.word(0)?, call.cells(1)?);
     let progress = host(call)?.poll_program(number);
     if let Poll::Ready(code) = progress {

@@ -42,6 +42,7 @@ struct Table<'f> {
     files: &'f mut dyn Files,
     handle: u32,
     units: Units,
+    bytes_read: usize,
 }
 
 /// Where a unit stands with quotes, which count only at the start of a cell.
@@ -81,11 +82,12 @@ fn separator(row: Counts, first_row: Counts) -> u16 {
 impl Table<'_> {
     /// The units from the one with this number on. A failure ends them.
     fn units_from(&mut self, first: u32) -> Option<impl Iterator<Item = u16>> {
-        let Self { files, handle, units } = self;
+        let Self { files, handle, units, bytes_read } = self;
         files.seek(*handle, first.checked_mul(if *units == Units::Bytes { 1 } else { 2 })?).ok()?;
         let chunks = core::iter::from_fn(|| {
             let mut buffer = [0; CHUNK];
             let count = files.read(*handle, &mut buffer).ok().filter(|&count| count > 0)?;
+            *bytes_read = bytes_read.saturating_add(count);
             Some(buffer.into_iter().take(count))
         });
         let (mut bytes, units) = (chunks.flatten(), *units);
@@ -207,13 +209,16 @@ impl Cell {
 /// The cell of the operands `handle row column`, from this position on.
 fn cell(call: &mut Call<'_, '_>, first: usize) -> Result<Option<Cell>, Cause> {
     let (handle, row, column) = (call.pair(first)?, call.count(first + 1)?, call.count(first + 2)?);
-    Ok(host(call)
-        .ok()
-        .and_then(|files| Table { files, handle, units: Units::Bytes }.find_cell(row, column)))
+    let Ok(files) = host(call) else { return Ok(None) };
+    let mut table = Table { files, handle, units: Units::Bytes, bytes_read: 0 };
+    let cell = table.find_cell(row, column);
+    let bytes_read = table.bytes_read;
+    call.charge(bytes_read);
+    Ok(cell)
 }
 
 /// `handle row column type has_failed answer`.
-pub(super) fn number(call: &mut Call<'_, '_>) -> Outcome {
+pub(crate) fn number(call: &mut Call<'_, '_>) -> Outcome {
     let ty = call.value_type(3)?;
     let value = cell(call, 0)?.and_then(|cell| match ty {
         Type::F32 => cell.float(),
@@ -224,7 +229,7 @@ pub(super) fn number(call: &mut Call<'_, '_>) -> Outcome {
 }
 
 /// `to handle row column has_failed`.
-pub(super) fn text(call: &mut Call<'_, '_>) -> Outcome {
+pub(crate) fn text(call: &mut Call<'_, '_>) -> Outcome {
     let cell = cell(call, 1)?;
     store(call.cells(4)?, u16::from(cell.is_none()));
     cell.map_or(Ok(()), |cell| call.put_text(0, cell.text.iter().copied()))

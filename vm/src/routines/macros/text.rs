@@ -5,9 +5,8 @@ use crate::machine::memory::clear;
 use crate::routines::{Call, Outcome};
 
 /// `to from`.
-pub(super) fn copy(call: &Call<'_, '_>, appends: bool) -> Outcome {
-    let (start, text) =
-        (if appends { call.span(0)?.text().len() } else { 0 }, call.span(1)?.text());
+pub(crate) fn copy(call: &Call<'_, '_>, appends: bool) -> Outcome {
+    let (start, text) = (if appends { call.text(0)?.len() } else { 0 }, call.text(1)?);
     let room = call.room(0, start + text.len() + 1)?.get(start..).unwrap_or_default();
     text.copy_to(room);
     clear(room.get(text.len()..).unwrap_or_default());
@@ -16,7 +15,7 @@ pub(super) fn copy(call: &Call<'_, '_>, appends: bool) -> Outcome {
 
 /// `a b most order answer`. Order 0 is that of the bytes, 1 ignores case, and 2 puts the six signs
 /// between `Z` and `a` before all letters.
-pub(super) fn order(call: &Call<'_, '_>) -> Outcome {
+pub(crate) fn order(call: &Call<'_, '_>) -> Outcome {
     let (most, order) = (call.count(2)?, call.count(3)?);
     let rank = |byte: u8| match (order, byte) {
         (1, _) => byte.to_ascii_lowercase(),
@@ -24,29 +23,27 @@ pub(super) fn order(call: &Call<'_, '_>) -> Outcome {
         (2, b'['..=b'`') => byte - 26,
         _ => byte,
     };
-    let [a, b] = [call.span(0)?, call.span(1)?].map(|text| {
-        let most = if order == 2 { most } else { usize::MAX };
-        text.bytes().take_while(|&byte| byte != 0).take(most).map(rank)
-    });
+    let most = if order == 2 { most } else { usize::MAX };
+    let [a, b] = [call.text(0)?, call.text(1)?].map(|text| text.bytes().take(most).map(rank));
     call.answer(a.cmp(b) as u16)
 }
 
 /// `text character answer`.
-pub(super) fn find(call: &Call<'_, '_>) -> Outcome {
+pub(crate) fn find(call: &Call<'_, '_>) -> Outcome {
     let wanted = call.word(1)?;
-    let found = call.span(0)?.text().bytes().position(|byte| u16::from(byte) == wanted);
+    let found = call.text(0)?.bytes().position(|byte| u16::from(byte) == wanted);
     call.answer(found.map_or(u16::MAX, |position| position as u16))
 }
 
 /// `buffer bytes`.
-pub(super) fn blank(call: &Call<'_, '_>) -> Outcome {
+pub(crate) fn blank(call: &Call<'_, '_>) -> Outcome {
     call.room(0, call.count(1)?)?.iter().for_each(|cell| cell.set(b' '));
     Ok(())
 }
 
 /// `buffer text position is_of_last`: puts the text, without its zero, at the position.
-pub(super) fn place(call: &Call<'_, '_>) -> Outcome {
-    let (text, position) = (call.span(1)?.text(), call.count(2)?);
+pub(crate) fn place(call: &Call<'_, '_>) -> Outcome {
+    let (text, position) = (call.text(1)?, call.count(2)?);
     let end = position + if call.count(3)? == 0 { text.len() } else { 1 };
     let start = end.checked_sub(text.len()).ok_or(Cause::OUT_OF_RANGE)?;
     text.copy_to(call.room(0, end)?.get(start..).unwrap_or_default());

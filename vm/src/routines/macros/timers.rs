@@ -11,7 +11,7 @@ use crate::routines::{Call, Outcome};
 const TICK_US: u64 = 100_000;
 
 /// `timer block`.
-pub(super) fn start(call: &Call<'_, '_>) -> Outcome {
+pub(crate) fn start(call: &Call<'_, '_>) -> Outcome {
     call.room(1, 8)?;
     let start = load::<Reference>(call.cells(1)?).start.get();
     let block = call.memory.layout.element_at(start as usize).ok_or(Cause::OUT_OF_RANGE)?;
@@ -26,7 +26,7 @@ pub(super) fn start(call: &Call<'_, '_>) -> Outcome {
 }
 
 /// `timers`: counts the time since the scan before.
-pub(super) fn run(call: &Call<'_, '_>) -> Outcome {
+pub(crate) fn run(call: &Call<'_, '_>) -> Outcome {
     for cells in call.cells(0)?.chunks(size_of::<MacroTimer>()).take(TIMERS.into()) {
         let mut timer: MacroTimer = load(cells);
         let area = Area::from_id(timer.area.get() as u8).filter(|&area| area != Area::Constant);

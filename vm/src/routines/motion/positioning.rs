@@ -59,7 +59,10 @@ fn take_and_steer(
     }
     let number = usize::from(call.slot.unit);
     let axis = *call.machine.state.hardware.axes.get(number).ok_or(Cause::OUT_OF_RANGE)?;
-    let must_wait = || axis.is_driven || axis.is_busy() || is_held(call.memory, call.slot.unit);
+    let must_wait = || {
+        call.charge(call.memory.area(Area::Slot).len());
+        axis.is_driven || axis.is_busy() || is_held(call.memory, call.slot.unit)
+    };
     if matches!(call.slot.phase, FINISHED | STOPPED) || (call.slot.phase == 0 && must_wait()) {
         return Ok(());
     }

@@ -13,7 +13,7 @@ fn write(target: &Cells, bytes: impl IntoIterator<Item = u8>) {
 }
 
 /// `to from count zeros`: copies bytes, and puts this many zeros after them.
-pub(super) fn copy(call: &Call<'_, '_>) -> Outcome {
+pub(crate) fn copy(call: &Call<'_, '_>) -> Outcome {
     let count = call.count(2)?;
     let (source, target) = (call.block(1, count)?, call.room(0, count + call.count(3)?)?);
     source.copy_to(target);
@@ -22,22 +22,25 @@ pub(super) fn copy(call: &Call<'_, '_>) -> Outcome {
 }
 
 /// `to byte count`.
-pub(super) fn fill(call: &Call<'_, '_>) -> Outcome {
+pub(crate) fn fill(call: &Call<'_, '_>) -> Outcome {
     write(call.room(0, call.count(2)?)?, core::iter::repeat(call.count(1)? as u8));
     Ok(())
 }
 
 /// `needle length block length answer`: one more than the offset just past the first match, or 0.
-pub(super) fn find(call: &Call<'_, '_>) -> Outcome {
+pub(crate) fn find(call: &Call<'_, '_>) -> Outcome {
     let (needle, block) = (call.block(0, call.count(1)?)?, call.block(2, call.count(3)?)?);
     let ends_match = |&end: &usize| {
-        block.part(end - needle.len()..end).is_some_and(|part| part.bytes().eq(needle.bytes()))
+        let part = block.part(end - needle.len()..end).unwrap_or(Span::Rom(&[]));
+        let alike = part.bytes().zip(needle.bytes()).take_while(|(a, b)| a == b).count();
+        call.charge(alike);
+        alike == needle.len()
     };
     call.put(4, (needle.len()..=block.len()).find(ends_match).map_or(0, |end| end as i32 + 1))
 }
 
 /// `to bits count`: packs bits eight to a byte, lowest first.
-pub(super) fn pack_bits(call: &Call<'_, '_>) -> Outcome {
+pub(crate) fn pack_bits(call: &Call<'_, '_>) -> Outcome {
     let bits = call.block(1, call.count(2)?)?;
     let byte = |first: usize| {
         (0..8).fold(0, |byte, bit| byte | u8::from(bits.get(8 * first + bit) != 0) << bit)
@@ -47,14 +50,14 @@ pub(super) fn pack_bits(call: &Call<'_, '_>) -> Outcome {
 }
 
 /// `block count answer`: the Modbus CRC.
-pub(super) fn crc(call: &Call<'_, '_>) -> Outcome {
+pub(crate) fn crc(call: &Call<'_, '_>) -> Outcome {
     let mut digest = MODBUS.digest();
     call.block(0, call.count(1)?)?.bytes().for_each(|byte| digest.update(&[byte]));
     call.put(2, digest.finalize().into())
 }
 
 /// `to value digits`. A float that does not fit is held at the largest that does.
-pub(super) fn format(call: &Call<'_, '_>) -> Outcome {
+pub(crate) fn format(call: &Call<'_, '_>) -> Outcome {
     let digit = |number: u32, radix: u32, place: u32| {
         let value = (number / radix.pow(place).max(1) % radix.max(1)) as u8;
         value + if value < 10 { b'0' } else { b'A' - 10 }
@@ -93,6 +96,11 @@ pub(super) fn format(call: &Call<'_, '_>) -> Outcome {
     Ok(())
 }
 
+/// `text answer`.
+pub(crate) fn text_length(call: &Call<'_, '_>) -> Outcome {
+    call.put(1, call.text(0)?.len() as i32)
+}
+
 /// Stores two strings as one. Either may be the destination itself.
 fn store_text(call: &Call<'_, '_>, first: Span<'_>, second: Span<'_>) -> Outcome {
     let target = call.room(0, first.len() + second.len() + 1)?;
@@ -103,13 +111,13 @@ fn store_text(call: &Call<'_, '_>, first: Span<'_>, second: Span<'_>) -> Outcome
 }
 
 /// `to first second`.
-pub(super) fn join_text(call: &Call<'_, '_>) -> Outcome {
-    store_text(call, call.span(1)?.text(), call.span(2)?.text())
+pub(crate) fn join_text(call: &Call<'_, '_>) -> Outcome {
+    store_text(call, call.text(1)?, call.text(2)?)
 }
 
 /// `to text ending`: the text without that ending, if it has it.
-pub(super) fn cut_text(call: &Call<'_, '_>) -> Outcome {
-    let (text, ending) = (call.span(1)?.text(), call.span(2)?.text());
+pub(crate) fn cut_text(call: &Call<'_, '_>) -> Outcome {
+    let (text, ending) = (call.text(1)?, call.text(2)?);
     let has_ending = |&kept: &usize| text.bytes().skip(kept).eq(ending.bytes());
     let kept =
         text.len().checked_sub(ending.len()).filter(has_ending).and_then(|kept| text.part(0..kept));
@@ -117,6 +125,6 @@ pub(super) fn cut_text(call: &Call<'_, '_>) -> Outcome {
 }
 
 /// `a b answer`: -1, 0 or 1.
-pub(super) fn compare_text(call: &Call<'_, '_>) -> Outcome {
-    call.put(2, call.span(0)?.text().bytes().cmp(call.span(1)?.text().bytes()) as i32)
+pub(crate) fn compare_text(call: &Call<'_, '_>) -> Outcome {
+    call.put(2, call.text(0)?.bytes().cmp(call.text(1)?.bytes()) as i32)
 }

@@ -23,7 +23,7 @@ fn channel(call: &Call<'_, '_>) -> Result<Channel, Cause> {
 }
 
 /// `line block count [number]`.
-pub(super) fn send(call: &mut Call<'_, '_>) -> Outcome {
+pub(crate) fn send(call: &mut Call<'_, '_>) -> Outcome {
     let (channel, packet) = (channel(call)?, call.block(1, call.count(2)?)?);
     if call.arguments.len() <= 3 {
         let channels = call.machine.hal.channels().ok_or(Unavailable)?;
@@ -33,8 +33,7 @@ pub(super) fn send(call: &mut Call<'_, '_>) -> Outcome {
         return Ok(());
     }
     let mut number = ArrayVec::<u8, MAX_NUMBER>::new();
-    call.span(3)?
-        .text()
+    call.text(3)?
         .bytes()
         .try_for_each(|digit| number.try_push(digit))
         .or(Err(Cause::OUT_OF_RANGE))?;
@@ -46,7 +45,7 @@ pub(super) fn send(call: &mut Call<'_, '_>) -> Outcome {
 }
 
 /// `line answer`.
-pub(super) fn is_sending(call: &mut Call<'_, '_>) -> Outcome {
+pub(crate) fn is_sending(call: &mut Call<'_, '_>) -> Outcome {
     let channel = channel(call)?;
     let busy = call.machine.hal.channels().ok_or(Unavailable)?.is_sending(channel);
     call.put(1, busy.into())
@@ -63,7 +62,7 @@ fn append(text: &Cells, length: &mut zerocopy::little_endian::U16, byte: u8) {
 
 /// `line inbox buffer number silence_us is_handled answer`: takes in at most one packet, and tells
 /// whether it is whole. It ends where the host says so, or after the silence if that is not 0.
-pub(super) fn receive(call: &mut Call<'_, '_>) -> Outcome {
+pub(crate) fn receive(call: &mut Call<'_, '_>) -> Outcome {
     let (channel, cells, is_handled) = (channel(call)?, call.cells(1)?, call.count(5)? != 0);
     let [buffer, number] = [2, 3].map(|position| {
         call.span(position).ok().and_then(|span| span.writable()).unwrap_or_default()

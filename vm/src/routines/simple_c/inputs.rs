@@ -7,7 +7,7 @@ use crate::routines::{Call, Outcome};
 const INPUTS: u8 = 8;
 
 /// `values`: eight floats. An input that the board lacks keeps its value.
-pub(super) fn measure(call: &mut Call<'_, '_>) -> Outcome {
+pub(crate) fn measure(call: &mut Call<'_, '_>) -> Outcome {
     let (values, analog) =
         (call.values_of(0, INPUTS.into(), true)?, call.machine.hal.analog().ok_or(Unavailable)?);
     for input in 0..INPUTS {
@@ -19,7 +19,7 @@ pub(super) fn measure(call: &mut Call<'_, '_>) -> Outcome {
 }
 
 /// `counts`: eight counts of rising edges, then the HAL's eight totals as last seen.
-pub(super) fn count(call: &mut Call<'_, '_>) -> Outcome {
+pub(crate) fn count(call: &mut Call<'_, '_>) -> Outcome {
     let (words, inputs) = (
         call.values(0, 2 * usize::from(INPUTS))?,
         call.machine.hal.pulse_inputs().ok_or(Unavailable)?,

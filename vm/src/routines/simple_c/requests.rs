@@ -14,7 +14,7 @@ use crate::routines::{Call, Outcome};
 
 /// `question`: while its status is busy, carries it on. Registers are two bytes of its data each,
 /// and coils one. Function 0 is a host-link command, whose reply is text.
-pub(super) fn ask(call: &mut Call<'_, '_>) -> Outcome {
+pub(crate) fn ask(call: &mut Call<'_, '_>) -> Outcome {
     let cells = call.cells(0)?;
     let question: Question = load(cells);
     let was_waiting = core::mem::take(&mut call.slot.phase) == WAITING;

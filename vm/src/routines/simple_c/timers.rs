@@ -15,7 +15,7 @@ fn elapsed_us(call: &Call<'_, '_>) -> u64 {
 }
 
 /// `timer unit_ms`.
-pub(super) fn count(call: &Call<'_, '_>) -> Outcome {
+pub(crate) fn count(call: &Call<'_, '_>) -> Outcome {
     let (cells, unit_us) = (call.cells(0)?, (1000 * call.count(1)? as u64).max(1));
     let mut timer: CountingTimer = load(cells);
     if timer.enabled != 0 {
@@ -42,7 +42,7 @@ pub(super) fn count(call: &Call<'_, '_>) -> Outcome {
 
 /// `time interval_ms answer`: whether the interval has come round. It keeps its phase, but does not
 /// make up for rounds that a long scan passed over.
-pub(super) fn every(call: &Call<'_, '_>) -> Outcome {
+pub(crate) fn every(call: &Call<'_, '_>) -> Outcome {
     let (cells, interval_us) =
         (call.cells(0)?, 1000 * u64::from(call.values_of(1, 1, true)?.unsigned(0).max(1)));
     let total_us = load::<U64>(cells).get().saturating_add(elapsed_us(call));
@@ -51,7 +51,7 @@ pub(super) fn every(call: &Call<'_, '_>) -> Outcome {
 }
 
 /// `uptime`.
-pub(super) fn uptime(call: &Call<'_, '_>) -> Outcome {
+pub(crate) fn uptime(call: &Call<'_, '_>) -> Outcome {
     let cells = call.cells(0)?;
     let total_us = load::<Uptime>(cells).total_us.get().saturating_add(elapsed_us(call));
     let seconds = total_us / SECOND_US;

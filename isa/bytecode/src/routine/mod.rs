@@ -1,0 +1,90 @@
+//! Library routines: whatever has no opcode of its own.
+//!
+//! A routine takes general [`Argument`](crate::opcode::Argument)s. The verifier holds each call
+//! against its [`Signature`], and the routine checks their values and room as it runs.
+
+mod signature;
+mod table;
+
+pub use signature::Signature;
+pub use table::Routine;
+
+use crate::{Features, Services};
+
+/// When a routine runs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Timing {
+    /// While its drive is on. It is called by `Apply`.
+    Driven,
+    /// While its drive is on, and once more to see it fall. It is called by `Track`.
+    Tracks,
+    /// The same, and then until its slot's phase is 0. It is called by `Track`.
+    Always,
+}
+
+/// What a routine counts for towards the watchdog, in backward jumps.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Cost {
+    /// For each call.
+    pub call: u8,
+    /// For each [block](Self::BLOCK_BYTES) that it works on.
+    pub block: u8,
+}
+
+impl Cost {
+    /// The bytes in a block.
+    pub const BLOCK_BYTES: u32 = 64;
+
+    /// That of a call which has worked on this many bytes.
+    #[inline]
+    pub fn jumps(self, bytes: u32) -> u32 {
+        // The limit keeps the product within 31 bits, and is far above what trips the watchdog.
+        (bytes / Self::BLOCK_BYTES).min(1 << 22) * u32::from(self.block) + u32::from(self.call)
+    }
+}
+
+/// All that a runtime knows of a routine, but for its function.
+#[derive(Clone, Copy)]
+struct Row {
+    signature: Signature,
+    timing: Timing,
+    feature_bit: u8,
+    /// 32 for none.
+    service_bit: u8,
+    cost: Cost,
+}
+
+impl Routine {
+    #[inline]
+    fn row(self) -> &'static Row {
+        let [first, ..] = &table::ROWS;
+        table::ROWS.get(self as usize).unwrap_or(first)
+    }
+
+    /// What its operands must be.
+    pub fn signature(self) -> Signature {
+        self.row().signature
+    }
+
+    /// When it runs.
+    #[inline]
+    pub fn timing(self) -> Timing {
+        self.row().timing
+    }
+
+    /// The part of the runtime that has it.
+    pub fn feature(self) -> Features {
+        Features::from_bits_retain(1u32.unbounded_shl(self.row().feature_bit.into()))
+    }
+
+    /// The HAL service that it uses, if any.
+    pub fn service(self) -> Services {
+        Services::from_bits_retain(1u32.unbounded_shl(self.row().service_bit.into()))
+    }
+
+    /// What the watchdog charges for it.
+    #[inline]
+    pub fn cost(self) -> Cost {
+        self.row().cost
+    }
+}
