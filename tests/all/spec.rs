@@ -46,7 +46,11 @@ fn opcodes() {
     let rows = Opcode::ALL.iter().map(|&opcode| {
         let fields = opcode.field_names().iter().zip(opcode.fields()).map(|(name, field)| {
             match field.kind {
+                FieldKind::Bits { .. } if field.size > 2 => format!("{name}:c"),
                 FieldKind::Bits { .. } => format!("{name}:b"),
+                FieldKind::Block { unit: 1 } => format!("{name}:b*"),
+                FieldKind::Block { .. } => format!("{name}:w*"),
+                FieldKind::Operand { .. } => format!("{name}:o"),
                 FieldKind::Words { .. } if field.size > 2 => format!("{name}:w+{}", field.size - 2),
                 FieldKind::Words { .. } => format!("{name}:w"),
                 FieldKind::Row { .. } => format!("{name}:r"),

@@ -33,3 +33,6 @@ pub mod routine;
 pub use device::{Device, DeviceError, DeviceKind};
 pub use image::{Image, ImageError, InputRange, Parity, Place, SerialFormat, Type};
 pub use needs::{Features, Services};
+
+/// Without it, the smallest firmware is spared the checks of what it could not run anyway.
+const HAS_APPLIED: bool = cfg!(feature = "applied");

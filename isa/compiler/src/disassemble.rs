@@ -2,9 +2,12 @@
 
 use rungvm_isa::Image;
 use rungvm_isa::layout::{Area, Element, Layout};
-use rungvm_isa::opcode::{Argument, Bit, Field, FieldKind, Instruction, Mode};
+use rungvm_isa::opcode::{
+    Argument, Bit, Field, FieldKind, Instruction, Mode, Operand, OperandForm,
+};
 use rungvm_isa::routine::Routine;
 use rungvm_isa::{Device, DeviceKind};
+use zerocopy::FromBytes;
 
 /// One line for each instruction, or for each item of a run.
 pub(crate) fn image(image: &Image<'_>) -> String {
@@ -53,13 +56,26 @@ fn field(layout: &Layout, name: &str, field: Field, encoded: &[u8]) -> String {
             _ => number(encoded).to_string(),
         };
     };
-    if let (FieldKind::Row { .. }, Some(first)) =
-        (field.kind, layout.element_at(access.bytes.start))
-    {
+    let start = layout.element_at(access.bytes.start);
+    if let (FieldKind::Block { .. }, Some(first)) = (field.kind, start) {
+        return format!("{}[{}]", element(first), number(&encoded[2..]));
+    }
+    if let (FieldKind::Operand { .. }, Ok(any)) = (field.kind, Operand::read_from_bytes(encoded)) {
+        return operand(layout, &any).unwrap_or("?".into());
+    }
+    if let (FieldKind::Bits { .. }, [low, high, closed_at @ .., 0]) = (field.kind, encoded) {
+        let bit = self::field(layout, name, field, &[*low, *high]);
+        return if closed_at == [0] { format!("!{bit}") } else { bit };
+    }
+    if let (FieldKind::Row { .. }, Some(first)) = (field.kind, start) {
         return format!("{}[{}]", element(first), number(&encoded[4..]) as u16);
     }
-    let plus = number(&encoded[2..]);
-    match layout.element_at(access.bytes.start) {
+    sum(start, number(&encoded[2..]))
+}
+
+/// A bit or word plus a number.
+fn sum(start: Option<Element>, plus: i64) -> String {
+    match start {
         Some(Element { area: Area::Constant, index }) => {
             (plus + i64::from(index == Bit::ON.0.get())).to_string()
         }
@@ -67,6 +83,23 @@ fn field(layout: &Layout, name: &str, field: Field, encoded: &[u8]) -> String {
         Some(place) => element(place),
         None => "?".into(),
     }
+}
+
+fn operand(layout: &Layout, operand: &Operand) -> Option<String> {
+    let word = layout.element_at(2 * usize::from(operand.word));
+    let group = |offset| {
+        let first = element(layout.element_at(offset)?);
+        Some(if operand.bits == 1 { first } else { format!("K{}{first}", operand.bits / 4) })
+    };
+    let first = usize::from(operand.start) + usize::from(operand.first);
+    Some(match operand.form() {
+        OperandForm::Word => sum(word, operand.plus().into()),
+        OperandForm::Group => group(operand.start.into())?,
+        OperandForm::IndexedWord => {
+            format!("{}[{}]", element(layout.element_at(2 * first)?), element(word?))
+        }
+        OperandForm::IndexedGroup => format!("{}[{}]", group(first)?, element(word?)),
+    })
 }
 
 fn argument(argument: &Argument) -> String {

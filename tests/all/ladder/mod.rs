@@ -1,11 +1,14 @@
 //! Ladder programs: their files, their step words and their lowering.
 
+mod fast_forms;
 mod files;
 mod fusion;
 mod instructions;
 mod lists;
 mod model;
+mod skipping;
 mod steps;
 mod timers;
+mod twins;
 
 pub use instructions::any_program;

@@ -5,7 +5,6 @@ use crate::machine::memory::Memory;
 
 pub(crate) trait Hook {
     /// Whether it wants to see every instruction.
-    #[cfg(feature = "script")]
     const WATCHES: bool = true;
 
     /// Whether to suspend the scan before the instruction at this code offset.
@@ -26,6 +25,5 @@ pub(crate) trait Hook {
 pub(crate) struct NoHook;
 
 impl Hook for NoHook {
-    #[cfg(feature = "script")]
     const WATCHES: bool = false;
 }

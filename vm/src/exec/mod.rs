@@ -8,6 +8,7 @@ mod items;
 mod logic;
 #[cfg(feature = "script")]
 mod script;
+mod skip;
 #[cfg(feature = "script")]
 mod steps;
 mod thread;
@@ -17,8 +18,8 @@ use core::ops::ControlFlow::{self, Break, Continue};
 
 pub(crate) use hook::{Hook, NoHook};
 use items::Item;
-use rungvm_isa::for_each_opcode;
 use rungvm_isa::opcode::{Op, Opcode, op};
+use rungvm_isa::{Place, for_each_opcode};
 use thread::Stacks;
 pub(crate) use thread::{Position, Thread};
 use verified::{Cursor, Ram};
@@ -48,6 +49,8 @@ struct Interpreter<'i, 'm, H> {
     ram: Ram<'m>,
     cursor: Cursor<'m>,
     stacks: Stacks,
+    /// The items of the latest `When` that are still to be tested.
+    untested: &'m [op::When],
 }
 
 /// An opcode of ladder that does not come in runs.
@@ -62,7 +65,8 @@ impl Machine<'_> {
     pub fn run<H: Hook>(&mut self, from: Position, hook: &mut H) -> Exit {
         let ram = Ram(self.memory.cells);
         let cursor = Cursor::new(self.image.code(), from.offset);
-        let mut interpreter = Interpreter { machine: self, hook, ram, cursor, stacks: from.stacks };
+        let mut interpreter =
+            Interpreter { machine: self, hook, ram, cursor, stacks: from.stacks, untested: &[] };
         loop {
             if let Break(exit) = interpreter.step() {
                 return exit;
@@ -82,6 +86,9 @@ impl<H: Hook> Interpreter<'_, '_, H> {
 
         // Loading refuses an image with a class of opcodes that this build lacks.
         macro_rules! carry_out {
+            (Basic Run When) => {
+                return self.when()
+            };
             (Basic Run $name:ident) => {
                 return self.run::<op::$name>()
             };
@@ -113,7 +120,9 @@ impl<H: Hook> Interpreter<'_, '_, H> {
     fn run<T: Item>(&mut self) -> Flow {
         let tick = self.machine.state.clock.tick();
         for item in self.cursor.items::<T>() {
-            item.execute(self.ram, tick);
+            if let Err((cause, step)) = item.execute(self.ram, tick) {
+                self.machine.report_at(cause, Some(Place::Step(step.into())));
+            }
             self.hook.after_writes(self.machine.memory);
         }
         Continue(())

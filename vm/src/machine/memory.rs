@@ -116,10 +116,12 @@ impl<'m> Memory<'m> {
         rest.get(..bytes).unwrap_or(rest)
     }
 
+    #[inline]
     pub fn bit(self, element: Element) -> bool {
         load::<u8>(self.from(element)) != 0
     }
 
+    #[inline]
     pub fn set_bit(self, element: Element, on: bool) {
         store(self.from(element), u8::from(on));
     }

@@ -11,6 +11,8 @@ pub(crate) mod civil;
 pub(crate) mod clock;
 pub(crate) mod coil;
 pub(crate) mod fault;
+#[cfg(feature = "float")]
+pub(crate) mod float;
 pub(crate) mod memory;
 #[cfg(feature = "script")]
 pub(crate) mod operators;
@@ -120,7 +122,13 @@ impl Machine<'_> {
     /// Records an operation error of the instruction at a code offset. The scan goes on.
     #[cold]
     pub fn report(&mut self, cause: Cause, offset: Option<u32>) {
-        let (memory, place) = (self.memory, offset.and_then(|offset| self.image.place(offset)));
+        self.report_at(cause, offset.and_then(|offset| self.image.place(offset)));
+    }
+
+    /// The same, at a place in the source.
+    #[cold]
+    pub fn report_at(&mut self, cause: Cause, place: Option<Place>) {
+        let memory = self.memory;
         let step = if let Some(Place::Step(step)) = place { step as i16 } else { 0 };
         if !memory.bit(OPERATION_ERROR_LATCH) {
             memory.set_word(FIRST_ERROR_STEP, step);

@@ -4,10 +4,10 @@ use core::cell::Cell;
 use core::ops::RangeInclusive;
 
 use rungvm_isa::layout::Element;
-use rungvm_isa::opcode::{Argument, Mode, options};
+use rungvm_isa::opcode::{Argument, Mode, Resolved, options};
 use rungvm_isa::record::Slot;
 
-use super::values::{Bytes, Values};
+use super::values::{Bytes, Values, gather, scatter};
 use crate::machine::Machine;
 use crate::machine::fault::Cause;
 use crate::machine::memory::{Cells, Memory, load, store};
@@ -149,47 +149,100 @@ impl<'c, 'm> Call<'c, 'm> {
         self.values_of(position, count, self.is_wide())
     }
 
-    /// The bytes of an operand that is a word or pair without an index, as most are.
+    /// An operand that needs no look at the layout, as most do not.
     #[inline(always)]
-    fn plain_cells(&self, position: usize) -> Option<&'m Cells> {
-        let first = self.arguments.get(position)?.plain_word()?;
-        self.memory.from(first).get(..if self.is_wide() { 4 } else { 2 })
+    pub(super) fn resolved(&self, position: usize) -> Option<Resolved> {
+        self.arguments.get(position)?.resolved()
     }
 
+    /// Some bytes at an offset of RAM, or none if they are not all there.
+    #[inline(always)]
+    fn cells_at(&self, offset: usize, count: usize) -> &'m Cells {
+        self.memory.cells.get(offset..offset + count).unwrap_or_default()
+    }
+
+    pub fn is_indexed(&self, position: usize) -> bool {
+        self.arguments.get(position).and_then(Argument::index).is_some()
+    }
+
+    /// Whether an operand is an integer constant.
+    #[cfg(feature = "float")]
+    pub fn is_integer(&self, position: usize) -> bool {
+        self.arguments.get(position).is_some_and(Argument::is_integer)
+    }
+
+    /// One value of the instruction's width.
+    #[inline]
     pub fn value(&self, position: usize) -> Result<i32, Cause> {
-        if let Some(constant) = self.arguments.get(position).and_then(Argument::plain_integer) {
-            return Ok(if self.is_wide() { constant } else { (constant as i16).into() });
-        }
-        match self.plain_cells(position) {
-            Some(word @ [_, _]) => Ok(load::<i16>(word).into()),
-            Some(pair) => Ok(load(pair)),
-            None => self.general_value(position),
+        self.value_of(position, self.is_wide())
+    }
+
+    /// One value of the given width.
+    #[inline]
+    pub fn value_of(&self, position: usize, wide: bool) -> Result<i32, Cause> {
+        match self.resolved(position) {
+            Some(Resolved::Pair(at)) if wide => Ok(load(self.cells_at(at, 4))),
+            Some(Resolved::Pair(at) | Resolved::Word(at)) if !wide => {
+                Ok(load::<i16>(self.cells_at(at, 2)).into())
+            }
+            Some(Resolved::Integer(value)) => Ok(if wide { value } else { (value as i16).into() }),
+            Some(Resolved::Bits(at, count)) => Ok(gather(self.cells_at(at, count.into()), wide)),
+            _ => self.general_value(position, wide),
         }
     }
 
     #[inline(never)]
-    fn general_value(&self, position: usize) -> Result<i32, Cause> {
-        Ok(self.values(position, 1)?.get(0))
+    fn general_value(&self, position: usize, wide: bool) -> Result<i32, Cause> {
+        Ok(self.values_of(position, 1, wide)?.get(0))
+    }
+
+    /// One value without its sign.
+    #[inline]
+    pub fn unsigned(&self, position: usize) -> Result<u32, Cause> {
+        let value = self.value(position)? as u32;
+        Ok(if self.is_wide() { value } else { value & 0xFFFF })
+    }
+
+    /// The bits in each value of an operand.
+    #[inline]
+    pub fn bits(&self, position: usize) -> Result<u32, Cause> {
+        match self.resolved(position) {
+            Some(Resolved::Pair(_) | Resolved::Word(_)) => Ok(if self.is_wide() { 32 } else { 16 }),
+            Some(Resolved::Bits(_, count)) => Ok(count.into()),
+            _ => Ok(self.values(position, 1)?.bits()),
+        }
     }
 
     /// A value that must lie in a range, as counts and positions do.
+    #[inline]
     pub fn number(&self, position: usize, range: RangeInclusive<usize>) -> Result<usize, Cause> {
         let number = usize::try_from(self.value(position)?).ok();
         number.filter(|number| range.contains(number)).ok_or(Cause::OUT_OF_RANGE)
     }
 
+    /// Stores one value of the instruction's width.
+    #[inline]
     pub fn put(&self, position: usize, value: i32) -> Outcome {
-        match self.plain_cells(position) {
-            Some(word @ [_, _]) => store(word, value as i16),
-            Some(pair) => store(pair, value),
-            None => return self.put_general(position, value),
+        self.put_of(position, value, self.is_wide())
+    }
+
+    /// Stores one value of the given width.
+    #[inline]
+    pub fn put_of(&self, position: usize, value: i32, wide: bool) -> Outcome {
+        match self.resolved(position) {
+            Some(Resolved::Pair(at)) if wide => store(self.cells_at(at, 4), value),
+            Some(Resolved::Pair(at) | Resolved::Word(at)) if !wide => {
+                store(self.cells_at(at, 2), value as i16);
+            }
+            Some(Resolved::Bits(at, count)) => scatter(self.cells_at(at, count.into()), value),
+            _ => return self.put_general(position, value, wide),
         }
         Ok(())
     }
 
     #[inline(never)]
-    fn put_general(&self, position: usize, value: i32) -> Outcome {
-        self.values(position, 1).map(|target| target.set(0, value))
+    fn put_general(&self, position: usize, value: i32, wide: bool) -> Outcome {
+        self.values_of(position, 1, wide).map(|target| target.set(0, value))
     }
 
     pub fn put_all<T: Into<i32>, const N: usize>(
@@ -208,16 +261,19 @@ impl<'c, 'm> Call<'c, 'm> {
     }
 
     /// Stores `f` of the first operand in the second.
+    #[inline]
     pub fn map(&self, f: fn(i32) -> i32) -> Outcome {
         self.put(1, f(self.value(0)?))
     }
 
     /// Replaces the first operand by `f` of itself.
+    #[inline]
     pub fn update(&self, f: fn(i32) -> i32) -> Outcome {
         self.put(0, f(self.value(0)?))
     }
 
     /// Stores `f` of the first two operands in the third.
+    #[inline]
     pub fn combine(&self, f: fn(i32, i32) -> i32) -> Outcome {
         self.put(2, f(self.value(0)?, self.value(1)?))
     }

@@ -23,7 +23,6 @@ use zerocopy::FromZeros;
 #[cfg(feature = "hardware")]
 use {
     ladder::coils::{clear as clear_coil, with_coil},
-    ladder::numbers::band,
     values::{Bytes, Values},
 };
 

@@ -1,5 +1,7 @@
 //! The function of each routine. One that has none does not compile.
 
+#[cfg(feature = "float")]
+use rungvm_isa::opcode::FloatOperator;
 use rungvm_isa::routine::Routine;
 
 use super::ladder::*;
@@ -150,10 +152,10 @@ functions! { |call|
         FloatCompareBand => float::compare_band(call),
         FloatToDecimal => float::to_decimal(call),
         FloatFromDecimal => float::from_decimal(call),
-        FloatAdd => float::combine(call, |a, b| a + b),
-        FloatSubtract => float::combine(call, |a, b| a - b),
-        FloatMultiply => float::combine(call, |a, b| a * b),
-        FloatDivide => float::divide(call),
+        FloatAdd => float::compute(call, FloatOperator::Add),
+        FloatSubtract => float::compute(call, FloatOperator::Subtract),
+        FloatMultiply => float::compute(call, FloatOperator::Multiply),
+        FloatDivide => float::compute(call, FloatOperator::Divide),
         FloatSquareRoot => float::square_root(call),
         FloatNegate => call.update(|bits| bits ^ i32::MIN),
         Sine => float::map(call, libm::sinf),

@@ -4,6 +4,7 @@ use rungvm_isa::layout::Element;
 use rungvm_isa::opcode::Mode;
 
 use super::call::VALUE_WORK;
+use crate::machine::arithmetic::{pack, unpack};
 use crate::machine::fault::Cause;
 use crate::machine::memory::{self, Cells, Memory, load, store};
 
@@ -125,10 +126,7 @@ impl<'m> Values<'m> {
             Format::Constant(value) => value,
             Format::Words => return load::<i16>(self.cells_at(index, 2)).into(),
             Format::Pairs => return load(self.cells_at(index, 4)),
-            Format::Groups(bits) => {
-                let highest_first = self.cells_at(index, bits.into()).iter().rev();
-                highest_first.fold(0, |value, bit| value << 1 | i32::from(bit.get() & 1))
-            }
+            Format::Groups(bits) => gather(self.cells_at(index, bits.into()), true),
             Format::WordBits(first) => {
                 let bit = index.saturating_add(first.into());
                 (load::<u8>(self.cells_at(bit / 8, 1)) >> (bit % 8) & 1).into()
@@ -143,10 +141,7 @@ impl<'m> Values<'m> {
             Format::Constant(_) => {}
             Format::Words => store(self.cells_at(index, 2), value as i16),
             Format::Pairs => store(self.cells_at(index, 4), value),
-            Format::Groups(bits) => {
-                let lowest_first = (0..32).zip(self.cells_at(index, bits.into()));
-                lowest_first.for_each(|(bit, cell)| cell.set((value >> bit) as u8 & 1));
-            }
+            Format::Groups(bits) => scatter(self.cells_at(index, bits.into()), value),
             Format::WordBits(first) => {
                 let bit = index.saturating_add(first.into());
                 let (byte, mask) = (self.cells_at(bit / 8, 1), 1 << (bit % 8));
@@ -235,6 +230,27 @@ impl<'m> Values<'m> {
         count: usize,
     ) -> impl DoubleEndedIterator<Item = i32> + ExactSizeIterator + Clone {
         (0..count).map(move |index| self.get(index))
+    }
+}
+
+/// The value of a group of bits, in 32 bits or 16.
+pub(super) fn gather(bits: &Cells, wide: bool) -> i32 {
+    let (bytes, odd) = bits.as_chunks::<8>();
+    let highest = odd.iter().rfold(0, |value, bit| value << 1 | i32::from(bit.get() & 1));
+    let value = bytes.iter().rfold(highest, |value, byte| value << 8 | i32::from(pack(load(byte))));
+    if wide { value } else { (value as i16).into() }
+}
+
+/// Stores the low bits of a value in a group.
+pub(super) fn scatter(bits: &Cells, mut value: i32) {
+    let (bytes, odd) = bits.as_chunks::<8>();
+    for byte in bytes {
+        store(byte, unpack(value as u8));
+        value >>= 8;
+    }
+    for bit in odd {
+        bit.set(value as u8 & 1);
+        value >>= 1;
     }
 }
 

@@ -127,7 +127,13 @@ impl<'o> Assembler<'o> {
     pub fn emit_with<T: Op>(&mut self, op: T, arguments: &[Argument]) {
         self.begin(T::OPCODE, arguments.len() as u8);
         self.append(Section::Code, &op);
-        self.append(Section::Code, arguments);
+        arguments.iter().for_each(|argument| self.argument(argument));
+    }
+
+    /// Appends one argument of an instruction.
+    pub fn argument(&mut self, argument: &Argument) {
+        self.format = self.format.max(argument.format());
+        self.append(Section::Code, argument);
     }
 
     /// Points an instruction here. It ended at `end`, with a target as its last field.

@@ -13,12 +13,10 @@ use super::format::{self, AreaRange, EntryKind, Format, Header, NO_LABEL, Sectio
 use super::{Entry, Image, Symbol};
 use crate::interrupt::Interrupt;
 use crate::layout::{Area, Layout};
-use crate::opcode::{Class, Field, FieldKind, Instruction, Opcode};
+use crate::opcode::{Access, Argument, Class, Field, FieldKind, Instruction, Opcode};
 use crate::routine::{Routine, Timing};
-use crate::{Features, Services};
+use crate::{Features, HAS_APPLIED, Services};
 
-/// Without it, the smallest firmware is spared the tables of what it could not run anyway.
-const HAS_APPLIED: bool = cfg!(feature = "applied");
 const MAX_BLOCKS: usize = Area::SavedSum.capacity() as usize;
 
 /// Why bytes are no image that this release can run.
@@ -150,12 +148,14 @@ impl<'a> Image<'a> {
     ) -> Result<(), ImageError> {
         let bad = ImageError::BadInstruction(offset);
         let valid = match field.kind {
-            FieldKind::Number => true,
-            FieldKind::Bits { .. } | FieldKind::Words { .. } | FieldKind::Row { .. } => {
-                let access = field.access(encoded).ok_or(bad)?;
-                let constants = self.layout.bytes(Area::Constant);
-                access.bytes.end <= self.layout.size()
-                    && !(access.writes && access.bytes.start < constants.end)
+            FieldKind::Number | FieldKind::FaultStep => true,
+            FieldKind::Bits { .. }
+            | FieldKind::Words { .. }
+            | FieldKind::Row { .. }
+            | FieldKind::Block { .. }
+            | FieldKind::Operand { .. } => {
+                field.access(encoded).is_some()
+                    && field.accesses(encoded).all(|access| self.allows(&access))
             }
             FieldKind::Target => {
                 return self.check_target(U32::read_from_bytes(encoded).map_err(|_| bad)?.get());
@@ -171,9 +171,23 @@ impl<'a> Image<'a> {
                 }
                 (routine.timing() == Timing::Driven) == (instruction.opcode == Opcode::Apply)
                     && routine.signature().accepts(instruction.arguments)
+                    && instruction.arguments.iter().all(|argument| self.has_true_address(argument))
             }
         };
         if valid { Ok(()) } else { Err(bad) }
+    }
+
+    fn allows(&self, access: &Access) -> bool {
+        let constants = self.layout.bytes(Area::Constant);
+        access.bytes.end <= self.layout.size()
+            && !(access.writes && access.bytes.start < constants.end)
+    }
+
+    /// Whether an argument that is resolved has the address of the element that it names.
+    fn has_true_address(&self, argument: &Argument) -> bool {
+        argument.format() == Format::V1
+            || (argument.format() as u16 <= self.version()
+                && argument.resolved_in(&self.layout) == Some(*argument))
     }
 
     fn check_target(&self, offset: u32) -> Result<(), ImageError> {

@@ -2,7 +2,8 @@
 
 use zerocopy::little_endian::I32;
 
-use crate::layout::{Area, Element};
+use crate::image::Format;
+use crate::layout::{Area, Element, Layout};
 use crate::record::plain_data;
 
 plain_data! {
@@ -31,17 +32,40 @@ pub enum Mode {
     WordBit(Element, u8),
 }
 
+/// An [`Argument`] that a routine can use without looking at the layout.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Resolved {
+    /// An integer constant.
+    Integer(i32),
+    /// The last word of its area, at this byte offset.
+    Word(usize),
+    /// A word and the next, at this byte offset.
+    Pair(usize),
+    /// This many bits, at this byte offset.
+    Bits(usize, u8),
+}
+
+// The modes. Those that are resolved have their address in the high half of the value.
+const INTEGER: u8 = 0;
+const FLOAT: u8 = 1;
+const MEMORY: u8 = 2;
+const GROUP: u8 = 3;
+const WORD_BIT: u8 = 4;
+const RESOLVED_WORD: u8 = 5;
+const RESOLVED_PAIR: u8 = 6;
+const RESOLVED_BITS: u8 = 7;
+
 impl Argument {
     /// An operand that no register indexes.
     pub fn new(mode: Mode) -> Self {
         let memory =
             |mode, Element { area, index }, detail| (mode, area.id(), detail, index.into());
         let (mode, area, detail, value) = match mode {
-            Mode::Integer(value) => (0, 0, 0, value),
-            Mode::Float(value) => (1, 0, 0, value.to_bits() as i32),
-            Mode::Memory(element) => memory(2, element, 0),
-            Mode::Group(element, bits) => memory(3, element, bits),
-            Mode::WordBit(element, bit) => memory(4, element, bit),
+            Mode::Integer(value) => (INTEGER, 0, 0, value),
+            Mode::Float(value) => (FLOAT, 0, 0, value.to_bits() as i32),
+            Mode::Memory(element) => memory(MEMORY, element, 0),
+            Mode::Group(element, bits) => memory(GROUP, element, bits),
+            Mode::WordBit(element, bit) => memory(WORD_BIT, element, bit),
         };
         Self { mode, area, detail, index: 0, value: I32::new(value) }
     }
@@ -51,40 +75,72 @@ impl Argument {
         Self { index: register.index as u8, ..self }
     }
 
+    /// The same operand with its address, if that is fixed and within reach.
+    pub fn resolved_in(self, layout: &Layout) -> Option<Self> {
+        let (first, bits) = match self.mode().filter(|_| self.index == 0)? {
+            Mode::Memory(first) => (first, 1),
+            Mode::Group(first, bits @ 2..) => (first, bits),
+            _ => return None,
+        };
+        let room = layout.bytes_from(first)?;
+        let (mode, detail, address) = match (first.area.unit(), room.len()) {
+            (1, len) if len >= bits.into() => (RESOLVED_BITS, bits, room.start),
+            (2, 2) => (RESOLVED_WORD, 0, room.start / 2),
+            (2, _) => (RESOLVED_PAIR, 0, room.start / 2),
+            _ => return None,
+        };
+        let value = i32::from(u16::try_from(address).ok()?) << 16 | i32::from(first.index);
+        Some(Self { mode, detail, value: value.into(), ..self })
+    }
+
+    /// The first image format that has it.
+    pub fn format(&self) -> Format {
+        if self.mode < RESOLVED_WORD { Format::V1 } else { Format::V2 }
+    }
+
     /// What it stands for, or `None` if it is malformed.
     #[inline]
     pub fn mode(&self) -> Option<Mode> {
         let value = self.value.get();
         let element = || {
             let area = Area::from_id(self.area).filter(|&area| area != Area::Constant)?;
-            Some(area.at(u16::try_from(value).ok()?))
+            (self.mode >= RESOLVED_WORD || value >> 16 == 0).then_some(area.at(value as u16))
         };
         match (self.mode, self.detail) {
-            (0, _) => Some(Mode::Integer(value)),
-            (1, _) => Some(Mode::Float(f32::from_bits(value as u32))),
-            (2, _) => element().map(Mode::Memory),
-            (3, bits @ 1..=32) => {
+            (INTEGER, _) => Some(Mode::Integer(value)),
+            (FLOAT, _) => Some(Mode::Float(f32::from_bits(value as u32))),
+            (MEMORY | RESOLVED_WORD | RESOLVED_PAIR, _) | (RESOLVED_BITS, 1) => {
+                element().map(Mode::Memory)
+            }
+            (GROUP | RESOLVED_BITS, bits @ 1..=32) => {
                 element().filter(|first| first.area.holds_bits()).map(|e| Mode::Group(e, bits))
             }
-            (4, bit @ 0..16) => {
+            (WORD_BIT, bit @ 0..16) => {
                 element().filter(|word| word.area.unit() == 2).map(|e| Mode::WordBit(e, bit))
             }
             _ => None,
         }
     }
 
-    /// Its value, if it is an integer constant without an index.
+    /// Whether it is an integer constant, indexed or not.
     #[inline]
-    pub fn plain_integer(&self) -> Option<i32> {
-        (self.mode == 0 && self.index == 0).then_some(self.value.get())
+    pub fn is_integer(&self) -> bool {
+        self.mode == INTEGER
     }
 
-    /// Its element, if it is a word without an index.
-    #[inline]
-    pub fn plain_word(&self) -> Option<Element> {
-        let is_plain = self.mode == 2 && self.index == 0;
-        let area = Area::from_id(self.area).filter(|area| is_plain && area.unit() == 2)?;
-        Some(area.at(self.value.get().try_into().ok()?))
+    /// It as lowering has resolved it, if it has.
+    #[inline(always)]
+    pub fn resolved(&self) -> Option<Resolved> {
+        let address = (self.value.get() as u32 >> 16) as usize;
+        if self.mode == RESOLVED_PAIR {
+            Some(Resolved::Pair(2 * address))
+        } else if self.mode | self.index == INTEGER {
+            Some(Resolved::Integer(self.value.get()))
+        } else if self.mode == RESOLVED_WORD {
+            Some(Resolved::Word(2 * address))
+        } else {
+            (self.mode == RESOLVED_BITS).then_some(Resolved::Bits(address, self.detail))
+        }
     }
 
     /// The special register whose value is added to the constant or to the element's index.

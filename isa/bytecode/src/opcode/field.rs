@@ -6,12 +6,14 @@ use core::{marker::PhantomData, ops::Range};
 use zerocopy::little_endian::{I16, I32, U16, U32};
 use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout, Unaligned};
 
+use super::{Destination, Operand, Source};
+use crate::HAS_APPLIED;
 use crate::record::plain_data;
 
 /// What a field means.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum FieldKind {
-    /// A byte address of `len` bits.
+    /// A byte address of `len` bits. Any rest of the field is a number.
     Bits {
         /// How many bits, one a byte.
         len: u8,
@@ -30,6 +32,20 @@ pub enum FieldKind {
         /// The bytes in each item.
         item: u8,
     },
+    /// An address and a count, in 16 bits each, of bits or words that may be changed.
+    Block {
+        /// 1 for bits, 2 for words.
+        unit: u8,
+    },
+    /// An [`Operand`] whose values have `len` bytes.
+    Operand {
+        /// How many bytes.
+        len: u8,
+        /// Whether it is written, rather than read.
+        writes: bool,
+    },
+    /// The ladder's step, at which an error is reported.
+    FaultStep,
     /// A number; any value is safe.
     Number,
     /// A code offset, which must be marked.
@@ -58,19 +74,45 @@ pub struct Access {
     pub writes: bool,
 }
 
+impl Access {
+    /// Some bits or words, from an address that is counted in them.
+    pub fn of(unit: usize, address: u16, count: usize, writes: bool) -> Self {
+        let start = unit * usize::from(address);
+        Self { bytes: start..start + unit * count, unit, writes }
+    }
+}
+
 impl Field {
-    /// The RAM reached by this field when it is encoded as `encoded`.
+    /// All the RAM that this field reaches when it is encoded as `encoded`.
+    pub fn accesses(self, encoded: &[u8]) -> impl Iterator<Item = Access> + use<> {
+        let index = match self.kind {
+            FieldKind::Operand { len, .. } if HAS_APPLIED => {
+                Operand::read_from_bytes(encoded).ok().and_then(|operand| operand.index_access(len))
+            }
+            _ => None,
+        };
+        self.access(encoded).into_iter().chain(index)
+    }
+
+    /// The same, but for any index register.
     pub fn access(self, encoded: &[u8]) -> Option<Access> {
         let (unit, len, writes) = match self.kind {
             FieldKind::Bits { len, writes } => (1, len, writes),
             FieldKind::Words { len, writes } => (2, len, writes),
-            FieldKind::Row { item } => {
+            FieldKind::Row { item } if HAS_APPLIED => {
                 let row = Row::<u8>::read_from_bytes(encoded).ok()?;
                 let start = row.start.get() as usize;
                 let end = start.saturating_add(usize::from(row.count) * usize::from(item));
                 return Some(Access { bytes: start..end, unit: 1, writes: true });
             }
-            FieldKind::Number | FieldKind::Target | FieldKind::Routine => return None,
+            FieldKind::Block { unit } if HAS_APPLIED => {
+                let [start, count] = <[U16; 2]>::read_from_bytes(encoded).ok()?;
+                return Some(Access::of(unit.into(), start.get(), count.into(), true));
+            }
+            FieldKind::Operand { len, writes } if HAS_APPLIED => {
+                return Some(Operand::read_from_bytes(encoded).ok()?.access(len, writes));
+            }
+            _ => return None,
         };
         let start = unit * usize::from(u16::from_le_bytes(*encoded.first_chunk()?));
         Some(Access { bytes: start..start + usize::from(len), unit, writes })
@@ -112,6 +154,29 @@ plain_data! {
         /// The number.
         pub plus: I32,
     }
+    /// A bit, and the level at which it counts as closed.
+    pub struct Contact {
+        /// The bit.
+        pub bit: Bit,
+        /// 1 if it is normally open, and 0 if normally closed.
+        pub closed_at: U16,
+    }
+    /// Bits in a row that may be read and written.
+    pub struct BitBlock {
+        /// The byte address of the first.
+        pub start: U16,
+        /// How many.
+        pub count: U16,
+    }
+    /// Words in a row that may be read and written.
+    pub struct WordBlock {
+        /// The word address of the first.
+        pub start: U16,
+        /// How many.
+        pub count: U16,
+    }
+    /// The ladder's step. An item of a run has no mark, so one that can fail carries its own place.
+    pub struct FaultStep(pub U16);
     /// An offset into the code.
     pub struct Target(pub U32);
     /// The number of a [`Routine`](crate::routine::Routine).
@@ -125,7 +190,30 @@ impl Bit {
     pub const ON: Self = Self(U16::new(4));
 }
 
+/// Lets the interpreter name a field where it lies in the code, so that it is fetched only as it
+/// is used.
+macro_rules! from_references {
+    ($($(<$parameter:ident>)? for $from:ty => $to:ty,)*) => {$(
+        impl$(<$parameter: Copy>)? From<&$from> for $to {
+            #[inline(always)]
+            fn from(field: &$from) -> Self {
+                (*field).into()
+            }
+        }
+    )*};
+}
+
+from_references! {
+    for Bit => Bit,
+    for BitMut => Bit,
+    for BitMut => BitMut,
+    <T> for Word<T> => Word<T>,
+    <T> for WordMut<T> => Word<T>,
+    <T> for WordMut<T> => WordMut<T>,
+}
+
 impl From<BitMut> for Bit {
+    #[inline(always)]
     fn from(bit: BitMut) -> Self {
         Self(bit.0)
     }
@@ -198,6 +286,7 @@ impl<T> WordMut<T> {
 }
 
 impl<T> From<WordMut<T>> for Word<T> {
+    #[inline(always)]
     fn from(word: WordMut<T>) -> Self {
         Self(word.0, PhantomData)
     }
@@ -220,6 +309,12 @@ field_types! {
     <T> for Word<T> => FieldKind::Words { len: byte_size::<T>(), writes: false },
     <T> for WordMut<T> => FieldKind::Words { len: byte_size::<T>(), writes: true },
     <T> for Row<T> => FieldKind::Row { item: byte_size::<T>() },
+    for Contact => FieldKind::Bits { len: 1, writes: false },
+    for BitBlock => FieldKind::Block { unit: 1 },
+    for WordBlock => FieldKind::Block { unit: 2 },
+    <T> for Source<T> => FieldKind::Operand { len: byte_size::<T>(), writes: false },
+    <T> for Destination<T> => FieldKind::Operand { len: byte_size::<T>(), writes: true },
+    for FaultStep => FieldKind::FaultStep,
     for u8 => FieldKind::Number,
     for U16 => FieldKind::Number,
     for I16 => FieldKind::Number,

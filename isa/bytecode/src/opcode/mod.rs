@@ -4,16 +4,18 @@
 
 mod argument;
 mod field;
+mod operand;
 mod operators;
 mod shapes;
 mod table;
 
-pub use argument::{Argument, Mode};
+pub use argument::{Argument, Mode, Resolved};
 pub use field::{
-    Access, Bit, BitMut, Field, FieldKind, FieldType, Flags, RoutineId, Row, Target, Value16,
-    Value32, Word, WordMut,
+    Access, Bit, BitBlock, BitMut, Contact, FaultStep, Field, FieldKind, FieldType, Flags,
+    RoutineId, Row, Target, Value16, Value32, Word, WordBlock, WordMut,
 };
-pub use operators::{Digits, Line, Operator};
+pub use operand::{Destination, Operand, OperandForm, Source};
+pub use operators::{Digits, FloatOperator, Line, Operator};
 pub use table::{Opcode, op};
 use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout, Unaligned};
 
@@ -106,7 +108,12 @@ impl Opcode {
 
     /// The RAM that one set of encoded fields reaches.
     pub fn accesses(self, encoded: &[u8]) -> impl Iterator<Item = Access> {
-        self.split(encoded).filter_map(|(field, encoded)| field.access(encoded))
+        self.split(encoded).flat_map(|(field, encoded)| field.accesses(encoded))
+    }
+
+    /// Whether an item of it can cause an operation error.
+    pub fn can_fail(self) -> bool {
+        self.fields().any(|field| field.kind == FieldKind::FaultStep)
     }
 }
 

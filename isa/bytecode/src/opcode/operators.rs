@@ -40,6 +40,9 @@ numbered! {
         Sqrt, Exp, Log, Log10, Pow, Floor, Ceil, Round, Fmod,
     }
 
+    /// What `ComputeFloat` does.
+    enum FloatOperator { Add, Subtract, Multiply, Divide }
+
     /// The channels of the routines `Send`, `Receive` and `IsSending`.
     enum Line { Uart, Sms, Gprs, Phone }
 

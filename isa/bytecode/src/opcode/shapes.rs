@@ -3,7 +3,7 @@
 use super::{Class, Field, FieldKind, Form, Opcode};
 
 /// Room for the different fields that there are.
-const KINDS: usize = 32;
+const KINDS: usize = if cfg!(feature = "applied") { 40 } else { 20 };
 /// A build without `applied` refuses all but the basic opcodes, and has no need of their shapes.
 #[allow(clippy::indexing_slicing, reason = "a bad index here fails the build")]
 const fn is_wanted(opcode: usize) -> bool {
@@ -78,6 +78,9 @@ const fn key(Field { kind, size }: Field) -> u32 {
         FieldKind::Number => [3, 0, 0, size],
         FieldKind::Target => [4, 0, 0, size],
         FieldKind::Routine => [5, 0, 0, size],
+        FieldKind::Block { unit } => [6, unit, 0, size],
+        FieldKind::Operand { len, writes } => [7, len, writes as u8, size],
+        FieldKind::FaultStep => [8, 0, 0, size],
     })
 }
 

@@ -1,11 +1,11 @@
 //! The one declaration of every opcode. The encoder, decoder, verifier, disassembler, the table in
 //! `spec/bytecode.md` and the list of benchmarks all follow from it.
 
-use zerocopy::little_endian::{I16, I32, U16};
+use zerocopy::little_endian::{I16, I32, I64, U16};
 
 use super::{
-    Bit, BitMut, Class, Field, FieldType, Flags, Form, Op, RoutineId, Row, Target, Value16,
-    Value32, Word, WordMut,
+    Bit, BitBlock, BitMut, Class, Contact, Destination, FaultStep, Field, FieldType, Flags, Form,
+    Op, RoutineId, Row, Source, Target, Value16, Value32, Word, WordBlock, WordMut,
 };
 use crate::record::{
     Chunk, CounterRecord, LongCounterRecord, Reference, Slot, TimerRecord, plain_data,
@@ -276,4 +276,72 @@ opcodes! {
     98 Script Single Restore { frame: Row<Chunk>, stack: Row<Chunk>, stride: U16 }
     /// If `reference` is into `frame`, moves it to the copy that was just saved.
     99 Script Single Follow { frame: Row<Chunk>, stack: Row<Chunk>, stride: U16, reference: WordMut<Reference> }
+
+    // Format 2 starts here.
+    /// `Cell` for two inputs.
+    100 Basic Run Cell2 { a: Bit, b: Bit, table: U16, to: BitMut }
+    /// Goes to the `body` of the first item whose contacts are all closed, or else of the last item.
+    101 Basic Run When { a: Contact, b: Contact, c: Contact, body: Target }
+    /// Goes on with the latest `When`, from the item after the one that it took.
+    102 Basic Single Rejoin {}
+
+    // Operands that may be groups of bits, or indexed. One out of range is an error at `step`.
+    /// If `drive`, `to` takes `from` + `plus`.
+    103 Applied Run MoveAny16 { drive: Bit, from: Source<I16>, plus: I16, to: Destination<I16>, step: FaultStep }
+    /// `MoveAny16` for 32 bits.
+    104 Applied Run MoveAny32 { drive: Bit, from: Source<I32>, plus: I16, to: Destination<I32>, step: FaultStep }
+    /// `Test16` for any operands. After an error, `to` is off.
+    105 Applied Run TestAny16 { a: Source<I16>, b: Source<I16>, accept: U16, to: BitMut, step: FaultStep }
+    /// `TestAny16` for 32 bits.
+    106 Applied Run TestAny32 { a: Source<I32>, b: Source<I32>, accept: U16, to: BitMut, step: FaultStep }
+    /// `Bitwise16` for any operands.
+    107 Applied Run BitwiseAny16 { drive: Bit, a: Source<I16>, b: Source<I16>, both: I16, one: I16, to: Destination<I16>, step: FaultStep }
+    /// `BitwiseAny16` for 32 bits. The masks are extended by their signs.
+    108 Applied Run BitwiseAny32 { drive: Bit, a: Source<I32>, b: Source<I32>, both: I16, one: I16, to: Destination<I32>, step: FaultStep }
+    /// `Add16` for any operands.
+    109 Applied Run AddAny16 { drive: Bit, a: Source<I16>, b: Source<I16>, sign: I16, to: Destination<I16>, flags: Flags, step: FaultStep }
+    /// `AddAny16` for 32 bits.
+    110 Applied Run AddAny32 { drive: Bit, a: Source<I32>, b: Source<I32>, sign: I16, to: Destination<I32>, flags: Flags, step: FaultStep }
+
+    /// If `drive`, `to` takes the 64-bit product.
+    111 Applied Run Multiply32 { drive: Bit, a: Value32, b: Value32, to: WordMut<I64> }
+    /// If `drive`, `to` takes the quotient and the remainder. An error if `b` is 0, or with `overflow` turned on if the quotient does not fit.
+    112 Applied Run Division16 { drive: Bit, a: Value16, b: Value16, to: WordMut<[I16; 2]>, overflow: BitMut, step: FaultStep }
+    /// `Division16` for 32 bits.
+    113 Applied Run Division32 { drive: Bit, a: Value32, b: Value32, to: WordMut<[I32; 2]>, overflow: BitMut, step: FaultStep }
+    /// `Compare16` for 32 bits.
+    114 Applied Run Compare32 { drive: Bit, a: Value32, b: Value32, to: Flags }
+    /// If `drive`, `to` tells whether `value` is below, within or above a band. One that is upside down is just its `low`.
+    115 Applied Run Band16 { drive: Bit, low: Value16, high: Value16, value: Value16, to: Flags }
+    /// `Band16` for 32 bits.
+    116 Applied Run Band32 { drive: Bit, low: Value32, high: Value32, value: Value32, to: Flags }
+
+    /// If `drive`, turns the bits of `to` off but for the one that `code`, masked by one less than their count, picks.
+    117 Applied Run Decode { drive: Bit, code: Value16, to: BitBlock }
+    /// If `drive`, turns the bits of `to` off.
+    118 Applied Run ClearBits { drive: Bit, to: BitBlock }
+    /// If `drive`, moves the bits of `block` up, or down if `up` is 0, to make room for those of `from`.
+    119 Applied Run ShiftBits { drive: Bit, from: BitBlock, block: BitBlock, up: U16 }
+    /// If `drive`, each word of `to` takes `from`.
+    120 Applied Run FillWords { drive: Bit, from: Value16, to: WordBlock }
+    /// If `drive`, `to` takes what `from` held, or the other way round while `reversed` is on.
+    121 Applied Run MoveWords { drive: Bit, reversed: Bit, from: WordBlock, to: WordBlock }
+
+    // Ladder's floats. An infinity or a NaN as an operand is an error at `step`.
+    /// If `drive`, `to` takes `a` +, -, * or / `b`, for `operator` 0 to 3, within the limits; `flags` are zero, borrow, carry.
+    122 Float Run ComputeFloat { drive: Bit, a: Value32, b: Value32, operator: U16, to: WordMut<I32>, flags: Flags, step: FaultStep }
+    /// If `drive`, `to` takes the square root, and `zero` tells whether that is 0. An error below 0.
+    123 Float Run RootOfFloat { drive: Bit, from: Value32, to: WordMut<I32>, zero: BitMut, step: FaultStep }
+    /// `Compare16` for floats.
+    124 Float Run CompareFloats { drive: Bit, a: Value32, b: Value32, to: Flags, step: FaultStep }
+    /// `Band16` for floats.
+    125 Float Run BandOfFloats { drive: Bit, low: Value32, high: Value32, value: Value32, to: Flags, step: FaultStep }
+    /// If `drive`, `to` takes `from` as a float.
+    126 Float Run FromInteger16 { drive: Bit, from: Value16, to: WordMut<I32> }
+    /// `FromInteger16` for 32 bits.
+    127 Float Run FromInteger32 { drive: Bit, from: Value32, to: WordMut<I32> }
+    /// If `drive`, `to` takes the whole part of `from` if that fits; `flags` are zero, a fraction was cut, it does not fit.
+    128 Float Run ToInteger16 { drive: Bit, from: Value32, to: WordMut<I16>, flags: Flags, step: FaultStep }
+    /// `ToInteger16` for 32 bits.
+    129 Float Run ToInteger32 { drive: Bit, from: Value32, to: WordMut<I32>, flags: Flags, step: FaultStep }
 }

@@ -12,16 +12,16 @@ fn width(call: &Call<'_, '_>) -> usize {
 }
 
 /// ROR, ROL, RCR and RCL.
+#[inline]
 pub(crate) fn rotate(call: &Call<'_, '_>, left: bool, through_carry: bool) -> Outcome {
-    let (target, bits) = (call.values(0, 1)?, width(call));
-    require(target.bits() as usize == bits)?;
+    let (value, bits) = (call.unsigned(0)?, width(call));
+    require(call.bits(0)? as usize == bits)?;
     let places = call.number(1, 0..=bits)?;
     if places == 0 {
         return Ok(());
     }
     let carry = u64::from(through_carry && call.memory.bit(CARRY));
-    let (ring, length) =
-        (carry << bits | u64::from(target.unsigned(0)), bits + usize::from(through_carry));
+    let (ring, length) = (carry << bits | u64::from(value), bits + usize::from(through_carry));
     let up = if left { places } else { length - places };
     let turned = ring << up | ring >> (length - up);
     let carry_bit = match (through_carry, left) {
@@ -29,21 +29,20 @@ pub(crate) fn rotate(call: &Call<'_, '_>, left: bool, through_carry: bool) -> Ou
         (false, true) => 0,
         (false, false) => bits - 1,
     };
-    target.set(0, turned as i32);
+    call.put(0, turned as i32)?;
     call.memory.set_bit(CARRY, turned >> carry_bit & 1 != 0);
     Ok(())
 }
 
 /// SFR and SFL. The count is taken modulo 16.
 pub(crate) fn shift(call: &Call<'_, '_>, left: bool) -> Outcome {
-    let (target, places) = (call.values(0, 1)?, call.number(1, 0..=usize::MAX)? % 16);
-    let value = u64::from(target.unsigned(0));
+    let (value, places) = (u64::from(call.unsigned(0)?), call.number(1, 0..=usize::MAX)? % 16);
     let (shifted, out) = if left {
-        (value << places, value << places >> target.bits())
+        (value << places, value << places >> call.bits(0)?)
     } else {
         (value >> places, value << 1 >> places)
     };
-    target.set(0, shifted as i32);
+    call.put(0, shifted as i32)?;
     call.memory.set_bit(CARRY, out & 1 != 0);
     Ok(())
 }
@@ -87,7 +86,7 @@ pub(crate) fn encode(call: &Call<'_, '_>) -> Outcome {
 
 /// SUM.
 pub(crate) fn count(call: &Call<'_, '_>) -> Outcome {
-    let ones = call.values(0, 1)?.unsigned(0).count_ones();
+    let ones = call.unsigned(0)?.count_ones();
     call.put(1, ones as i32)?;
     call.memory.set_bit(ZERO, ones == 0);
     Ok(())

@@ -1,10 +1,10 @@
-//! Single-precision floats. An infinity or NaN as an operand is an error, so none is ever made.
+//! Single-precision floats.
 
-use rungvm_isa::opcode::Mode;
+use rungvm_isa::opcode::FloatOperator;
 
-use super::numbers::band;
-use crate::machine::arithmetic;
+use crate::machine::arithmetic::{self, band};
 use crate::machine::fault::Cause;
+use crate::machine::float;
 use crate::machine::memory::store;
 use crate::machine::special::ZERO;
 use crate::routines::require;
@@ -12,18 +12,16 @@ use crate::routines::{Call, Outcome};
 
 /// An operand's bits as a float. An integer constant is converted.
 fn bits(call: &Call<'_, '_>, position: usize) -> Result<f32, Cause> {
-    Ok(match call.mode(position)? {
-        Mode::Integer(value) => value as f32,
-        _ => f32::from_bits(call.values_of(position, 1, true)?.unsigned(0)),
-    })
+    let pattern = call.value_of(position, true)?;
+    Ok(if call.is_integer(position) { pattern as f32 } else { f32::from_bits(pattern as u32) })
 }
 
 fn get(call: &Call<'_, '_>, position: usize) -> Result<f32, Cause> {
-    bits(call, position).and_then(|value| require(value.is_finite()).map(|()| value))
+    bits(call, position).and_then(float::finite)
 }
 
 fn put(call: &Call<'_, '_>, position: usize, value: f32) -> Outcome {
-    call.values_of(position, 1, true).map(|target| target.set(0, value.to_bits() as i32))
+    call.put_of(position, value.to_bits() as i32, true)
 }
 
 /// DEMOV.
@@ -35,36 +33,22 @@ pub(crate) fn map(call: &Call<'_, '_>, f: fn(f32) -> f32) -> Outcome {
     put(call, 1, f(get(call, 0)?))
 }
 
-/// DEADD and its like. A result too large or too small is held at the limit, with carry or borrow.
-pub(crate) fn combine(call: &Call<'_, '_>, f: fn(f32, f32) -> f32) -> Outcome {
-    let (a, b) = (get(call, 0)?, get(call, 1)?);
-    let result = f(a, b);
-    // A true zero needs a zero operand, or signs that cancel. Any other has underflowed.
-    let vanished = result == 0.0 && a != 0.0 && b != 0.0 && f(a.signum(), b.signum()) != 0.0;
-    let (borrow, carry) = (result.is_subnormal() || vanished, result.is_infinite());
-    let size = if carry {
-        f32::MAX
-    } else if borrow {
-        f32::MIN_POSITIVE
-    } else {
-        result.abs()
-    };
-    put(call, 2, if size == 0.0 { 0.0 } else { size.copysign(result) })?;
-    store(call.memory.from(ZERO), [size == 0.0, borrow, carry]);
+/// DEADD, DESUB, DEMUL and DEDIV.
+pub(crate) fn compute(call: &Call<'_, '_>, operator: FloatOperator) -> Outcome {
+    // A divisor of zero is reported before anything that is wrong with the dividend.
+    let b = get(call, 1)?;
+    let a = if operator == FloatOperator::Divide && b == 0.0 { 0.0 } else { bits(call, 0)? };
+    let (result, flags) = float::compute(operator, a, b)?;
+    put(call, 2, result)?;
+    store(call.memory.from(ZERO), flags);
     Ok(())
-}
-
-/// DEDIV.
-pub(crate) fn divide(call: &Call<'_, '_>) -> Outcome {
-    if get(call, 1)? == 0.0 { Err(Cause::DIVIDE_BY_ZERO) } else { combine(call, |a, b| a / b) }
 }
 
 /// DESQR.
 pub(crate) fn square_root(call: &Call<'_, '_>) -> Outcome {
-    let square = get(call, 0)?;
-    require(square >= 0.0)?;
-    map(call, libm::sqrtf)?;
-    call.memory.set_bit(ZERO, square == 0.0);
+    let root = float::square_root(bits(call, 0)?)?;
+    put(call, 1, root)?;
+    call.memory.set_bit(ZERO, root == 0.0);
     Ok(())
 }
 
@@ -85,13 +69,12 @@ pub(crate) fn from_integer(call: &Call<'_, '_>) -> Outcome {
 
 /// INT. A value that does not fit leaves the destination as it is.
 pub(crate) fn to_integer(call: &Call<'_, '_>) -> Outcome {
-    let (value, target) = (get(call, 0)?, call.values(1, 1)?);
-    let whole = value as i64;
-    let fits = (i64::from(-call.max() - 1)..=call.max().into()).contains(&whole);
-    if fits {
-        target.set(0, whole as i32);
+    let (whole, flags) = float::to_integer(bits(call, 0)?, call.max())?;
+    match whole {
+        Some(whole) => call.put(1, whole)?,
+        None => _ = call.value(1)?,
     }
-    store(call.memory.from(ZERO), [whole == 0, fits && libm::truncf(value) != value, !fits]);
+    store(call.memory.from(ZERO), flags);
     Ok(())
 }
 

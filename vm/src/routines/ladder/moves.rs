@@ -51,11 +51,16 @@ pub(crate) fn fill(call: &Call<'_, '_>) -> Outcome {
 
 /// XCH.
 pub(crate) fn exchange(call: &Call<'_, '_>) -> Outcome {
-    let (a, b) = (call.values(0, 1)?, call.values(1, 1)?);
     if call.memory.bit(EXCHANGE_SWAPS_BYTES) {
-        require(a.starts_with(b))?;
+        require(call.values(0, 1)?.starts_with(call.values(1, 1)?))?;
         return call.update(swap_bytes);
     }
+    if !call.is_indexed(1) {
+        let (a, b) = (call.value(0)?, call.value(1)?);
+        return call.put(0, b).and_then(|()| call.put(1, a));
+    }
+    // The first operand may be the index of the second, which must be found before that changes.
+    let (a, b) = (call.values(0, 1)?, call.values(1, 1)?);
     let was = a.get(0);
     a.set(0, b.get(0));
     b.set(0, was);

@@ -1,6 +1,6 @@
 //! Integer arithmetic, comparisons and codes.
 
-use crate::machine::arithmetic;
+use crate::machine::arithmetic::{self, band};
 use crate::machine::fault::Cause;
 use crate::machine::memory::store;
 use crate::machine::special::{BORROW, QUOTIENT_OVERFLOW, ZERO};
@@ -15,12 +15,6 @@ pub(crate) fn test(call: &Call<'_, '_>) -> Outcome {
 /// CMP.
 pub(crate) fn compare(call: &Call<'_, '_>) -> Outcome {
     call.put_all(2, arithmetic::compare(call.value(0)?, call.value(1)?))
-}
-
-/// ZCP's three bits: below, within, above. A band that is upside down is just its `low`.
-pub(crate) fn band<T: PartialOrd + Copy>(low: T, high: T, value: T) -> [bool; 3] {
-    let (below, above) = (value < low, value > high && value > low);
-    [below, !below && !above, above]
 }
 
 /// ZCP.
@@ -51,15 +45,11 @@ pub(crate) fn multiply(call: &Call<'_, '_>) -> Outcome {
 
 /// DIV.
 pub(crate) fn divide(call: &Call<'_, '_>) -> Outcome {
-    let (a, b) = (call.value(0)?, call.value(1)?);
-    if b == 0 {
-        return Err(Cause::DIVIDE_BY_ZERO);
-    }
-    let result = a.checked_div(b).filter(|&quotient| quotient <= call.max()).zip(a.checked_rem(b));
-    let Some((quotient, remainder)) = result else {
+    let result = arithmetic::divide(call.value(0)?, call.value(1)?, call.max());
+    if result == Err(Cause::OUT_OF_RANGE) {
         call.memory.set_bit(QUOTIENT_OVERFLOW, true);
-        return Err(Cause::OUT_OF_RANGE);
-    };
+    }
+    let [quotient, remainder] = result?;
     put_two(call, quotient, [quotient, remainder])
 }
 
@@ -81,37 +71,48 @@ pub(crate) fn limit(call: &Call<'_, '_>) -> Outcome {
 }
 
 /// A value as this many BCD digits, 8 at most.
+#[inline]
 pub(crate) fn bcd_of(value: i32, digits: u32) -> Result<u32, Cause> {
     require((0..10i32.pow(digits)).contains(&value))?;
-    let shift_in = |(bcd, rest): (u32, u32), digit| (bcd | (rest % 10) << (4 * digit), rest / 10);
-    Ok((0..digits).fold((0, value as u32), shift_in).0)
+    // Each digit is worth sixteen of the one below, which is six more than before.
+    let four_digits = |n: u32| n + 6 * (n / 10 + 16 * (n / 100) + 256 * (n / 1000));
+    let value = value as u32;
+    Ok(match digits {
+        ..=4 => four_digits(value),
+        _ => four_digits(value / 10_000) << 16 | four_digits(value % 10_000),
+    })
 }
 
+#[inline]
 pub(crate) fn binary_of(bcd: u32) -> Result<i32, Cause> {
-    (0..8).rev().try_fold(0, |value, digit| {
-        let digit = (bcd >> (4 * digit) & 0xF) as i32;
-        require(digit <= 9).map(|()| 10 * value + digit)
-    })
+    // A digit is above 9 if it has the bit for 8, and that for 4 or 2.
+    require(bcd & (bcd << 1 | bcd << 2) & 0x8888_8888 == 0)?;
+    let pairs = (bcd >> 4 & 0x0F0F_0F0F) * 10 + (bcd & 0x0F0F_0F0F);
+    let fours = (pairs >> 8 & 0x00FF_00FF) * 100 + (pairs & 0x00FF_00FF);
+    Ok(((fours >> 16) * 10_000 + (fours & 0xFFFF)) as i32)
 }
 
 /// BCD.
 pub(crate) fn to_bcd(call: &Call<'_, '_>) -> Outcome {
-    call.put(1, bcd_of(call.value(0)?, if call.is_wide() { 8 } else { 4 })? as i32)
+    let value = call.value(0)?;
+    call.put(1, if call.is_wide() { bcd_of(value, 8) } else { bcd_of(value, 4) }? as i32)
 }
 
 /// BIN.
 pub(crate) fn from_bcd(call: &Call<'_, '_>) -> Outcome {
-    call.put(1, binary_of(call.values(0, 1)?.unsigned(0))?)
+    call.put(1, binary_of(call.unsigned(0)?)?)
 }
 
 /// GRY.
 pub(crate) fn to_gray(call: &Call<'_, '_>) -> Outcome {
-    require(call.value(0)? >= 0)?;
-    call.map(|value| value ^ value >> 1)
+    let value = call.value(0)?;
+    require(value >= 0)?;
+    call.put(1, value ^ value >> 1)
 }
 
 /// GBIN.
 pub(crate) fn from_gray(call: &Call<'_, '_>) -> Outcome {
-    require(call.value(0)? >= 0)?;
-    call.map(|gray| [1, 2, 4, 8, 16].iter().fold(gray, |value, shift| value ^ value >> shift))
+    let gray = call.value(0)?;
+    require(gray >= 0)?;
+    call.put(1, [1, 2, 4, 8, 16].iter().fold(gray, |value, shift| value ^ value >> shift))
 }

@@ -1,7 +1,7 @@
 //! Times of day, held as three words: hour, minute, second.
 
-use super::numbers::band;
 use crate::machine::arithmetic;
+use crate::machine::arithmetic::band;
 use crate::machine::arithmetic::modulo;
 use crate::machine::fault::Cause;
 use crate::machine::special::{BORROW, CARRY, ZERO};

@@ -11,12 +11,13 @@ use rungvm_isa::routine::Routine;
 
 use crate::hal::{PulseInputs, Unavailable};
 use crate::machine::Machine;
+use crate::machine::arithmetic::band;
 use crate::machine::coil::LongCounter;
 use crate::machine::fault::Cause;
 use crate::machine::memory::store;
 use crate::machine::special::m;
 use crate::routines::hardware::slots;
-use crate::routines::{Call, Outcome, Values, band, clear_coil, require, with_coil};
+use crate::routines::{Call, Outcome, Values, clear_coil, require, with_coil};
 
 /// The index of C235 among the 32-bit counters.
 const FIRST: u8 = 35;

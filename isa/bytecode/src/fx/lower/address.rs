@@ -4,10 +4,20 @@ use zerocopy::little_endian::{I16, I32, U16};
 
 use crate::fx::{Base, Instruction, Mnemonic, Operand, Sense};
 use crate::layout::{Area, Element, Layout};
-use crate::opcode::{Argument, Bit, BitMut, Flags, Mode, Value16, Value32, Word, WordMut};
+use crate::opcode::{
+    self, Access, Argument, Bit, BitBlock, BitMut, Flags, Mode, Opcode, Value16, Value32, Word,
+    WordBlock, WordMut,
+};
 use crate::{Device, DeviceKind};
 
 const FIRST_FAST_COUNTER: u16 = 235;
+/// What reporting an operation error reads or writes: the first special device, and how many.
+const ERROR_DEVICES: [(Element, usize); 4] = [
+    (Area::SpecialRelay.at(4), 1),
+    (Area::SpecialRelay.at(60), 9),
+    (Area::SpecialRegister.at(4), 1),
+    (Area::SpecialRegister.at(67), 3),
+];
 
 /// Where PLS and PLF remember their drive for this target.
 pub(super) fn pulse_memory(target: Operand) -> Option<Element> {
@@ -118,5 +128,108 @@ impl Addresses<'_> {
 
     pub fn value32(self, operand: Operand) -> Option<Value32> {
         self.sum(operand, true).map(|(word, plus)| Value32 { word, plus: I32::new(plus) })
+    }
+
+    /// An operand of a float instruction, as its bits. An integer constant is converted.
+    pub fn float(self, operand: Operand) -> Option<Value32> {
+        let constant = match operand.base {
+            Base::Float(value) => value,
+            Base::Decimal(_) | Base::Hex(_) => operand.integer(true)? as f32,
+            _ => return self.value32(operand),
+        };
+        let plus = I32::new(constant.to_bits() as i32);
+        operand.index.is_none().then_some(Value32 { word: Word::ZERO, plus })
+    }
+
+    /// Three bit devices in a row.
+    pub fn three_bits(self, operand: Operand) -> Option<Flags> {
+        self.flags(operand.plain_device()?.bit()?)
+    }
+
+    /// Bit devices in a row, if their area has that many.
+    pub fn bit_block(self, operand: Operand, count: u16) -> Option<BitBlock> {
+        let first = operand.plain_device().filter(|device| device.word().is_none())?.bit()?;
+        let start = u16::try_from(self.offset(first, count.into())?).ok()?;
+        Some(BitBlock { start: start.into(), count: count.into() })
+    }
+
+    /// Words in a row, if their area has that many.
+    pub fn word_block(self, operand: Operand, count: u16) -> Option<WordBlock> {
+        let first = operand.plain_device()?.word().filter(|first| first.area.unit() == 2)?;
+        let start = u16::try_from(self.offset(first, 2 * usize::from(count))? / 2).ok()?;
+        Some(WordBlock { start: start.into(), count: count.into() })
+    }
+
+    /// A value of 32 or 16 bits, which may be a group of bits, or indexed.
+    pub fn any_value(self, operand: Operand, wide: bool) -> Option<opcode::Operand> {
+        let plain = match wide {
+            true => self.sum::<I32>(operand, true).map(|(word, plus)| (word.0, plus)),
+            false => self.sum::<I16>(operand, false).map(|(word, plus)| (word.0, plus)),
+        };
+        match (plain, operand.base) {
+            (Some((word, plus)), _) => Some(opcode::Operand::word(word, plus)),
+            (None, Base::Group(digits, first)) => {
+                self.any_bits(first.bit()?, 4 * digits, operand.index, wide)
+            }
+            (None, Base::Device(device)) => self.indexed(device.word()?, 0, operand.index?, wide),
+            (None, _) => None,
+        }
+    }
+
+    /// A contact or coil, which may be indexed.
+    pub fn any_bit(self, operand: Operand) -> Option<opcode::Operand> {
+        let Base::Device(device) = operand.base else { return None };
+        self.any_bits(device.bit()?, 1, operand.index, false)
+    }
+
+    fn any_bits(
+        self,
+        first: Element,
+        bits: u8,
+        index: Option<Device>,
+        wide: bool,
+    ) -> Option<opcode::Operand> {
+        if let Some(register) = index {
+            return self.indexed(first, bits, register, wide);
+        }
+        let start = u16::try_from(self.offset(first, bits.into())?).ok()?;
+        Some(opcode::Operand::group(start.into(), bits))
+    }
+
+    /// Words, or groups if `bits` is not 0. An index may reach any that lies whole in the area.
+    fn indexed(
+        self,
+        first: Element,
+        bits: u8,
+        register: Device,
+        wide: bool,
+    ) -> Option<opcode::Operand> {
+        let (unit, elements) = match bits {
+            0 => (2, 1 + u16::from(wide)),
+            _ => (1, bits.into()),
+        };
+        let held = Some(self.0.range(first.area)).filter(|_| first.area.unit() == unit)?;
+        let start = u16::try_from(self.0.bytes(first.area).start / unit).ok()?;
+        let positions = (held.end - held.start).checked_sub(elements)? + 1;
+        let position = first.index.checked_sub(held.start)?;
+        let index = match wide {
+            true => self.word::<I32>(register.into())?.0,
+            false => self.word::<I16>(register.into())?.0,
+        };
+        Some(opcode::Operand::indexed(start.into(), bits, index, position, positions))
+    }
+
+    /// The RAM that an operation error touches.
+    fn error_devices(self) -> impl Iterator<Item = Access> {
+        ERROR_DEVICES.into_iter().filter_map(move |(first, count)| {
+            let (unit, start) = (first.area.unit(), self.offset(first, 1)?);
+            Some(Access { bytes: start..start + unit * count, unit, writes: true })
+        })
+    }
+
+    /// All the RAM that one item of a run may touch.
+    pub fn accesses(self, opcode: Opcode, fields: &[u8]) -> impl Iterator<Item = Access> {
+        let errors = opcode.can_fail().then(|| self.error_devices());
+        opcode.accesses(fields).chain(errors.into_iter().flatten())
     }
 }

@@ -2,19 +2,16 @@
 //! and to a library routine otherwise.
 
 use arrayvec::ArrayVec;
-use zerocopy::little_endian::{I16, I32};
+use zerocopy::little_endian::I16;
 
 use super::address::argument;
 use super::logic::Store;
 use super::rung::{Lowerer, fingerprint};
 use crate::fx::{Action, Base, Instruction, Join, MAX_OPERANDS, MAX_TEXT, Mnemonic, Operand};
-use crate::image::{KeyKind, MarkKind};
+use crate::image::{Format, KeyKind, MarkKind};
 use crate::layout::{Area, Element};
-use crate::opcode::{Argument, Bit, Mode, RoutineId, Value16, Value32, WordMut, op, options};
+use crate::opcode::{Argument, Bit, Mode, RoutineId, Value16, WordMut, op, options};
 use crate::routine::{Routine, Timing};
-
-/// M8020, the first of the zero, borrow and carry flags.
-const ARITHMETIC_FLAGS: Element = Area::SpecialRelay.at(20);
 
 type Arguments = ArrayVec<Argument, { MAX_OPERANDS + MAX_TEXT / 4 }>;
 
@@ -34,68 +31,10 @@ impl Lowerer<'_, '_> {
         }
         let drive = self.logic.take();
         let wide = instruction.is_wide();
-        let fast =
-            if wide { self.fast32(instruction, drive) } else { self.fast16(instruction, drive) };
-        if fast.is_none() {
+        if self.fast_form(instruction, drive).is_none() {
             let hash = fingerprint(0, instruction);
             self.call_routine(drive, routine, wide, &arguments(instruction), hash);
         }
-    }
-
-    fn fast16(&mut self, instruction: &Instruction, drive: Bit) -> Option<()> {
-        let (at, mnemonic) = (self.at, instruction.mnemonic());
-        let [first, second, third] = [0, 1, 2].map(|position| instruction.operand(position));
-        let a = at.value16(first)?;
-        if let Mnemonic::Inc | Mnemonic::Dec = mnemonic {
-            let from = Value16 { plus: direction(mnemonic), ..a };
-            self.logic.run(op::Move16 { drive, from, to: at.word(first)? });
-            return Some(());
-        }
-        let b = at.value16(second)?;
-        match mnemonic {
-            Mnemonic::Mov => self.logic.run(op::Move16 { drive, from: a, to: at.word(second)? }),
-            Mnemonic::Add | Mnemonic::Sub => {
-                let (to, flags) = (at.word(third)?, at.flags(ARITHMETIC_FLAGS)?);
-                self.logic.run(op::Add16 { drive, a, b, sign: direction(mnemonic), to, flags });
-            }
-            Mnemonic::Mul => self.logic.run(op::Multiply16 { drive, a, b, to: at.word(third)? }),
-            // Any other divisor can fail.
-            Mnemonic::Div if second.index.is_none() && !matches!(b.plus.get(), 0 | -1) => {
-                self.logic.run(op::Divide16 { drive, a, by: b.plus, to: at.word(third)? });
-            }
-            Mnemonic::Wand | Mnemonic::Wor | Mnemonic::Wxor => {
-                let mask = |keep: bool| I16::new(-i16::from(keep));
-                let (both, one) =
-                    (mask(mnemonic != Mnemonic::Wxor), mask(mnemonic != Mnemonic::Wand));
-                self.logic.run(op::Bitwise16 { drive, a, b, both, one, to: at.word(third)? });
-            }
-            Mnemonic::Cmp => {
-                let to = at.flags(third.plain_device()?.bit()?)?;
-                self.logic.run(op::Compare16 { drive, a, b, to });
-            }
-            _ => return None,
-        }
-        Some(())
-    }
-
-    fn fast32(&mut self, instruction: &Instruction, drive: Bit) -> Option<()> {
-        let (at, mnemonic) = (self.at, instruction.mnemonic());
-        let [first, second, third] = [0, 1, 2].map(|position| instruction.operand(position));
-        let a = at.value32(first)?;
-        match mnemonic {
-            Mnemonic::Mov => self.logic.run(op::Move32 { drive, from: a, to: at.word(second)? }),
-            Mnemonic::Inc | Mnemonic::Dec => {
-                let from = Value32 { plus: I32::new(direction(mnemonic).into()), ..a };
-                self.logic.run(op::Move32 { drive, from, to: at.word(first)? });
-            }
-            Mnemonic::Add | Mnemonic::Sub => {
-                let (b, to, flags) =
-                    (at.value32(second)?, at.word(third)?, at.flags(ARITHMETIC_FLAGS)?);
-                self.logic.run(op::Add32 { drive, a, b, sign: direction(mnemonic), to, flags });
-            }
-            _ => return None,
-        }
-        Some(())
     }
 
     /// A bit that holds the outcome of a compare contact.
@@ -108,7 +47,10 @@ impl Lowerer<'_, '_> {
             self.logic.run(op::Test16 { a, b, accept: orders, to });
         } else if let (true, Some(a), Some(b)) = (wide, at.value32(a), at.value32(b)) {
             self.logic.run(op::Test32 { a, b, accept: orders, to });
-        } else {
+        } else if self
+            .test_any([a, b].map(|one| at.any_value(one, wide)), wide, accept, to)
+            .is_none()
+        {
             let [a, b] = [a, b].map(|operand| argument(operand, wide, false));
             self.ask(Routine::Test, wide, &[a, b, constant(accept.into())], scratch);
         }
@@ -144,6 +86,15 @@ impl Lowerer<'_, '_> {
     ) {
         let (routine, place) = (RoutineId(which as u8), self.place());
         let options = self.options | if wide { options::WIDE } else { 0 };
+        let resolved = |&argument: &Argument| {
+            argument
+                .resolved_in(self.at.0)
+                .filter(|_| self.format >= Format::V2)
+                .unwrap_or(argument)
+        };
+        let mut all = Arguments::new();
+        arguments.iter().map(resolved).for_each(|argument| _ = all.try_push(argument));
+        let arguments = all.as_slice();
         self.logic.direct().mark(MarkKind::Point, place);
         if which.timing() == Timing::Driven {
             return self.logic.direct().emit_with(op::Apply { drive, routine, options }, arguments);
@@ -153,11 +104,6 @@ impl Lowerer<'_, '_> {
         self.key(hash, 2 * usize::from(slot.0), KeyKind::Slot);
         self.logic.direct().emit_with(op::Track { drive, routine, options, slot }, arguments);
     }
-}
-
-/// 1 for the instructions that add, and -1 for those that subtract.
-fn direction(mnemonic: Mnemonic) -> I16 {
-    I16::new(if matches!(mnemonic, Mnemonic::Inc | Mnemonic::Add) { 1 } else { -1 })
 }
 
 pub(super) fn constant(value: i32) -> Argument {

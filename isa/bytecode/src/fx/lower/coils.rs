@@ -10,8 +10,8 @@ use super::applied::{arguments, constant};
 use super::logic::Store;
 use super::rung::{Lowerer, fingerprint};
 use crate::fx::{Base, Instruction, Operand};
-use crate::image::{EntryKind, KeyKind};
-use crate::opcode::{Bit, WordMut, op};
+use crate::image::{EntryKind, Format, KeyKind};
+use crate::opcode::{self, Bit, WordMut, op};
 use crate::record::{CounterRecord, LongCounterRecord, TimerKind, TimerRecord};
 use crate::routine::Routine;
 use crate::{Device, DeviceKind};
@@ -130,8 +130,14 @@ impl Lowerer<'_, '_> {
             return self.call_routine(Bit::ON, Routine::ResetCoil, false, &[general, drive], 0);
         }
         let drive = self.logic.take();
-        if self.fast_reset(target, drive, fingerprint(0, instruction)).is_none() {
-            self.call_routine(drive, Routine::Move, false, &[constant(0), general], 0);
+        if self.fast_reset(target, drive, fingerprint(0, instruction)).is_some() {
+            return;
+        }
+        match self.at.any_value(target, false).filter(|_| self.format >= Format::V2) {
+            Some(to) => {
+                self.move_any(drive, opcode::Operand::word(0.into(), 0), I16::ZERO, to, false)
+            }
+            None => self.call_routine(drive, Routine::Move, false, &[constant(0), general], 0),
         }
     }
 

@@ -43,6 +43,11 @@ impl Structures {
         self.states.clone()
     }
 
+    /// Whether an MC or STL block is open, which can keep a coil from being driven.
+    pub fn is_gated(&self) -> bool {
+        self.block.is_some() || !self.master_controls.is_empty()
+    }
+
     /// A hash of whatever gates the rungs here.
     pub fn fingerprint(&self) -> u32 {
         self.master_controls.last().map_or(0, |open| open.fingerprint) ^ self.states_fingerprint

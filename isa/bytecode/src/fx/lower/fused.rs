@@ -10,12 +10,13 @@ use arrayvec::ArrayVec;
 use zerocopy::IntoBytes;
 use zerocopy::little_endian::U16;
 
+use super::address::Addresses;
 use super::logic::{Logic, Store};
 use super::schedule::Workspace;
 use super::term::{MAX_INPUTS, Term};
 use crate::fx::Join;
 use crate::fx::check::{MAX_BLOCKS, MAX_BRANCHES};
-use crate::image::Assembler;
+use crate::image::{Assembler, Format};
 use crate::layout::{Area, Layout};
 use crate::opcode::{Bit, BitMut, Opcode, op};
 
@@ -29,6 +30,8 @@ pub(super) const MIN_SCRATCH: u16 = ((BLOCKS + BRANCHES + EDGES + 1) * MAX_INPUT
 pub(super) struct Fused<'a, 'o, const WINDOW: usize> {
     assembler: &'a mut Assembler<'o>,
     workspace: &'a mut Workspace<WINDOW>,
+    at: Addresses<'a>,
+    format: Format,
     blocks: ArrayVec<Term, BLOCKS>,
     branches: ArrayVec<Term, BRANCHES>,
     /// Edge memories and their next values. Writing them after the coil saves a cell.
@@ -44,7 +47,8 @@ pub(super) struct Fused<'a, 'o, const WINDOW: usize> {
 
 impl<'a, 'o, const WINDOW: usize> Fused<'a, 'o, WINDOW> {
     pub fn new(
-        layout: &Layout,
+        layout: &'a Layout,
+        format: Format,
         workspace: &'a mut Workspace<WINDOW>,
         assembler: &'a mut Assembler<'o>,
     ) -> Self {
@@ -52,6 +56,8 @@ impl<'a, 'o, const WINDOW: usize> Fused<'a, 'o, WINDOW> {
         Self {
             assembler,
             workspace,
+            at: Addresses(layout),
+            format,
             blocks: ArrayVec::new(),
             branches: ArrayVec::new(),
             edges: ArrayVec::new(),
@@ -81,7 +87,14 @@ impl<'a, 'o, const WINDOW: usize> Fused<'a, 'o, WINDOW> {
     }
 
     fn emit_cell(&mut self, term: Term, to: BitMut) {
-        self.workspace.add(Opcode::Cell, term.cell(to).as_bytes(), self.assembler);
+        self.schedule(Opcode::Cell, term.cell(to).as_bytes());
+    }
+
+    fn schedule(&mut self, opcode: Opcode, fields: &[u8]) {
+        if self.workspace.is_full() {
+            self.workspace.flush(self.format, self.assembler);
+        }
+        self.workspace.add(opcode, fields, self.at);
     }
 
     /// Works a term out now, and has every copy of it read the answer.
@@ -215,21 +228,25 @@ impl<'o, const WINDOW: usize> Logic<'o> for Fused<'_, 'o, WINDOW> {
     }
 
     fn item(&mut self, opcode: Opcode, fields: &[u8]) {
-        for written in opcode.accesses(fields).filter(|access| access.writes) {
+        for written in self.at.accesses(opcode, fields).filter(|access| access.writes) {
             self.protect(|address| written.bytes.contains(&address));
         }
-        self.workspace.add(opcode, fields, self.assembler);
+        self.schedule(opcode, fields);
     }
 
     fn direct(&mut self) -> &mut Assembler<'o> {
         let scratch = self.scratch.clone();
         self.protect(|address| !scratch.contains(&address));
-        self.workspace.flush(self.assembler);
+        self.workspace.flush(self.format, self.assembler);
         self.assembler
     }
 
     fn tables(&mut self) -> &mut Assembler<'o> {
         self.assembler
+    }
+
+    fn may_skip_rungs(&self) -> bool {
+        self.format >= Format::V2
     }
 
     fn save_branches(&mut self) {

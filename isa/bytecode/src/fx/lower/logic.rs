@@ -43,6 +43,10 @@ pub(super) trait Logic<'o> {
     fn save_branches(&mut self) {}
     /// Undoes `save_branches`.
     fn restore_branches(&mut self) {}
+    /// Whether whole rungs may be passed over. A debugger wants to stop at each.
+    fn may_skip_rungs(&self) -> bool {
+        false
+    }
     /// Notes where an instruction of the source starts.
     fn line(&mut self, _kind: MarkKind, _place: Place) {}
 }

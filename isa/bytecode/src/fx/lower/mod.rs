@@ -6,12 +6,17 @@
 mod address;
 mod applied;
 mod coils;
+mod fast;
+mod fast_blocks;
+mod fast_floats;
 mod flow;
 mod fused;
+mod idle;
 mod logic;
 mod plain;
 mod rung;
 mod schedule;
+mod skip;
 mod survey;
 mod term;
 
@@ -45,7 +50,7 @@ pub fn lower<const WINDOW: usize>(
                 .program(program);
         }
         Style::Fused(workspace) => {
-            let mut logic = fused::Fused::new(layout, workspace, assembler);
+            let mut logic = fused::Fused::new(layout, format, workspace, assembler);
             rung::Lowerer::new(layout, format, &mut logic).program(program);
         }
     }

@@ -1,17 +1,18 @@
 //! Reads a program instruction by instruction, and lowers its contacts and coils.
 
 use zerocopy::IntoBytes;
-use zerocopy::little_endian::U16;
+use zerocopy::little_endian::{I16, U16};
 
 use super::address::{Addresses, argument, pulse_memory, shared_edge};
 use super::coils::BackgroundTimers;
 use super::flow::Structures;
+use super::idle::KnownOff;
 use super::logic::{Logic, Store};
 use crate::DeviceKind;
 use crate::fx::{Action, Instruction, Join, Mnemonic, Operand, Program, Sense};
 use crate::image::{Format, Key, KeyKind, MarkKind, Place, Section, checksum};
 use crate::layout::{Area, Element, Layout};
-use crate::opcode::{Argument, Bit, BitMut, Mode, op};
+use crate::opcode::{self, Argument, Bit, BitMut, Mode, op, order};
 use crate::routine::Routine;
 
 /// M8040, which blocks transfers between states.
@@ -22,6 +23,7 @@ pub(super) struct Lowerer<'a, 'o> {
     pub at: Addresses<'a>,
     pub format: Format,
     pub structures: Structures,
+    pub known_off: KnownOff,
     pub background_timers: BackgroundTimers,
     /// The `options` that every routine gets.
     pub options: u8,
@@ -40,6 +42,7 @@ impl<'a, 'o> Lowerer<'a, 'o> {
             at: Addresses(layout),
             format,
             structures: Structures::default(),
+            known_off: KnownOff::default(),
             background_timers: BackgroundTimers::default(),
             options: 0,
             step: 0,
@@ -51,14 +54,22 @@ impl<'a, 'o> Lowerer<'a, 'o> {
 
     pub fn program(&mut self, mut program: impl Program) {
         self.begin(program.clone());
-        while let Some(instruction) = program.next().filter(|i| i.mnemonic() != Mnemonic::End) {
-            if instruction.mnemonic() != Mnemonic::Nop {
-                let rest = program.clone().filter(|next| next.mnemonic() != Mnemonic::Nop);
-                self.instruction(&instruction, rest);
-            }
-            self.step += instruction.steps();
-        }
+        while self.skip_idle_rungs(&mut program) || self.next_instruction(&mut program) {}
         self.finish();
+    }
+
+    /// Lowers one instruction, unless the program has ended.
+    pub fn next_instruction(&mut self, program: &mut impl Program) -> bool {
+        let Some(instruction) = program.next().filter(|i| i.mnemonic() != Mnemonic::End) else {
+            return false;
+        };
+        if instruction.mnemonic() != Mnemonic::Nop {
+            self.known_off.follow(&instruction, self.rung.is_none(), self.structures.is_gated());
+            let rest = program.clone().filter(|next| next.mnemonic() != Mnemonic::Nop);
+            self.instruction(&instruction, rest);
+        }
+        self.step += instruction.steps();
+        true
     }
 
     pub fn place(&self) -> Place {
@@ -137,7 +148,13 @@ impl<'a, 'o> Lowerer<'a, 'o> {
         let to = self.at.bit(scratch);
         match self.at.word_bit(operand) {
             Some((word, mask)) => self.logic.run(op::GetBit { word: word.into(), mask, to }),
-            None => self.ask(Routine::Move, false, &[argument(operand, false, true)], scratch),
+            None => {
+                let operands =
+                    [self.at.any_bit(operand), Some(opcode::Operand::word(U16::ZERO, 0))];
+                if self.test_any(operands, false, order::GREATER, to).is_none() {
+                    self.ask(Routine::Move, false, &[argument(operand, false, true)], scratch);
+                }
+            }
         }
         to.into()
     }
@@ -216,6 +233,14 @@ impl<'a, 'o> Lowerer<'a, 'o> {
             }
             let from = self.logic.take();
             return self.logic.run(op::PutBit { from, mask, word });
+        }
+        if let Some(to) = self.at.any_bit(target).filter(|_| self.format >= Format::V2) {
+            let result = self.logic.take();
+            let (drive, from) = match how {
+                Store::Assign => (Bit::ON, opcode::Operand::group(result.0, 1)),
+                _ => (result, opcode::Operand::word(U16::ZERO, (how == Store::Set).into())),
+            };
+            return self.move_any(drive, from, I16::ZERO, to, false);
         }
         let (drive, from) = match how {
             Store::Assign => (Bit::ON, self.result_as_argument()),

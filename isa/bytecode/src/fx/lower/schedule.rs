@@ -5,13 +5,21 @@
 //! everything it depends on. Memory ends up exactly as if program order had been kept.
 
 use arrayvec::ArrayVec;
+use zerocopy::FromBytes;
+use zerocopy::little_endian::U16;
 
-use crate::image::{Assembler, Section};
+use super::address::Addresses;
+use crate::image::{Assembler, Format, Section};
 use crate::opcode::{Access, Bit, Opcode, op};
 
-const LARGEST_ITEM: usize = size_of::<op::Add32>();
+const LARGEST_ITEM: usize = size_of::<op::AddAny32>();
 /// Entries in the table of uses, for each operation of the window.
 const USES_PER_ITEM: usize = 16;
+/// An operation that may touch more bytes than this in one place, as an index does, is not moved,
+/// and nothing is moved past it.
+const WIDEST_ACCESS: usize = 256;
+/// How many cells of two inputs in a row save more than a dispatch costs.
+const CELLS_PER_DISPATCH: usize = 3;
 
 #[derive(Debug)]
 struct Item {
@@ -35,7 +43,7 @@ struct Uses {
     written: u16,
 }
 
-/// Room to reorder up to `WINDOW` operations at a time, at about 92 bytes each.
+/// Room to reorder up to `WINDOW` operations at a time, at about 110 bytes each.
 #[derive(Debug)]
 pub struct Workspace<const WINDOW: usize> {
     items: ArrayVec<Item, WINDOW>,
@@ -44,39 +52,60 @@ pub struct Workspace<const WINDOW: usize> {
     uses: [[Uses; USES_PER_ITEM]; WINDOW],
     /// The number of `runs[0]`. Numbering on across flushes saves clearing `uses`.
     first_run: u16,
+    /// The number of the earliest run that an operation may still join.
+    floor: u16,
 }
 
 impl<const WINDOW: usize> Default for Workspace<WINDOW> {
     fn default() -> Self {
         const { assert!(0 < WINDOW && WINDOW <= 1 << 14) };
         let uses = [[Uses { read: 0, written: 0 }; USES_PER_ITEM]; WINDOW];
-        Self { items: ArrayVec::new(), runs: ArrayVec::new(), uses, first_run: 0 }
+        Self { items: ArrayVec::new(), runs: ArrayVec::new(), uses, first_run: 0, floor: 0 }
     }
 }
 
 impl<const WINDOW: usize> Workspace<WINDOW> {
-    pub(super) fn add(&mut self, opcode: Opcode, fields: &[u8], assembler: &mut Assembler<'_>) {
-        if self.items.is_full() {
-            self.flush(assembler);
-        }
-        let mut earliest = self.first_run;
-        self.for_uses(opcode, fields, |uses, writes| {
+    pub(super) fn is_full(&self) -> bool {
+        self.items.is_full()
+    }
+
+    /// Takes the next operation. There must be room for it.
+    pub(super) fn add(&mut self, opcode: Opcode, fields: &[u8], at: Addresses<'_>) {
+        let mut earliest = self.floor;
+        let is_pinned = self.for_uses(at.accesses(opcode, fields), |uses, writes| {
             earliest = earliest.max(uses.written).max(if writes { uses.read } else { 0 });
         });
-        let run = self.first_run + self.join_run(opcode, usize::from(earliest - self.first_run));
-        self.for_uses(opcode, fields, |uses, writes| {
+        let earliest = match is_pinned {
+            true => self.runs.len().saturating_sub(1),
+            false => usize::from(earliest - self.first_run),
+        };
+        let run = self.first_run + self.join_run(opcode, earliest);
+        self.for_uses(at.accesses(opcode, fields), |uses, writes| {
             let latest = if writes { &mut uses.written } else { &mut uses.read };
             *latest = run.max(*latest);
         });
+        if is_pinned {
+            self.floor = run;
+        }
 
         let mut item = Item { fields: [0; LARGEST_ITEM], next: 0 };
         item.fields.iter_mut().zip(fields).for_each(|(byte, value)| *byte = *value);
         _ = self.items.try_push(item);
     }
 
-    fn for_uses(&mut self, opcode: Opcode, fields: &[u8], mut visit: impl FnMut(&mut Uses, bool)) {
+    /// Visits the entry of each address. Tells whether it left out an access that is too wide.
+    fn for_uses(
+        &mut self,
+        accesses: impl Iterator<Item = Access>,
+        mut visit: impl FnMut(&mut Uses, bool),
+    ) -> bool {
+        let mut is_too_wide = false;
         let variable = |access: &Access| access.bytes.start > usize::from(Bit::ON.0);
-        for Access { bytes, unit, writes } in opcode.accesses(fields).filter(variable) {
+        for Access { bytes, unit, writes } in accesses.filter(variable) {
+            if bytes.len() > WIDEST_ACCESS {
+                is_too_wide = true;
+                continue;
+            }
             let addresses = if unit == 2 { bytes.start / 2..bytes.end.div_ceil(2) } else { bytes };
             for address in addresses {
                 let entry = address % (WINDOW * USES_PER_ITEM);
@@ -85,6 +114,7 @@ impl<const WINDOW: usize> Workspace<WINDOW> {
                 }
             }
         }
+        is_too_wide
     }
 
     /// Links the next item into a run at or after `earliest`, and gives that run's position.
@@ -104,12 +134,18 @@ impl<const WINDOW: usize> Workspace<WINDOW> {
         self.runs.len() as u16 - 1
     }
 
-    pub(super) fn flush(&mut self, assembler: &mut Assembler<'_>) {
+    pub(super) fn flush(&mut self, format: Format, assembler: &mut Assembler<'_>) {
         for run in &self.runs {
-            assembler.begin(run.opcode, run.count);
             let item = |index: u16| self.items.get(usize::from(index));
             let items = core::iter::successors(item(run.first), |before| item(before.next));
-            for item in items.take(run.count.into()) {
+            let items = items.take(run.count.into());
+            if run.opcode == Opcode::Cell && format >= Format::V2 {
+                let cells = items.filter_map(|item| op::Cell::read_from_prefix(&item.fields).ok());
+                write_cells(cells.map(|(cell, _)| cell), assembler);
+                continue;
+            }
+            assembler.begin(run.opcode, run.count);
+            for item in items {
                 let fields = item.fields.get(..run.opcode.size()).unwrap_or_default();
                 assembler.append(Section::Code, fields);
             }
@@ -121,5 +157,41 @@ impl<const WINDOW: usize> Workspace<WINDOW> {
             self.uses.as_flattened_mut().fill(Uses { read: 0, written: 0 });
             self.first_run = 0;
         }
+        self.floor = self.first_run;
     }
+}
+
+/// Writes a run of cells in its order, with stretches of two inputs as runs of their own.
+fn write_cells(mut cells: impl Iterator<Item = op::Cell> + Clone, assembler: &mut Assembler<'_>) {
+    let mut left = cells.clone().count();
+    while left > 0 {
+        let (wide, narrow) = next_stretch(cells.clone(), left);
+        left -= wide + narrow;
+        if wide > 0 {
+            assembler.begin(Opcode::Cell, wide as u8);
+            cells.by_ref().take(wide).for_each(|cell| assembler.append(Section::Code, &cell));
+        }
+        if narrow > 0 {
+            assembler.begin(Opcode::Cell2, narrow as u8);
+            for op::Cell { a, b, table, to, .. } in cells.by_ref().take(narrow) {
+                let table = table & U16::new(0xF);
+                assembler.append(Section::Code, &op::Cell2 { a, b, table, to });
+            }
+        }
+    }
+}
+
+/// Of `count` cells, how many come before the first stretch of two inputs that pays, and its length.
+fn next_stretch(cells: impl Iterator<Item = op::Cell>, count: usize) -> (usize, usize) {
+    let mut start = 0;
+    let ends = cells.enumerate().filter(|(_, cell)| (cell.c, cell.d) != (Bit::OFF, Bit::OFF));
+    for end in ends.map(|(position, _)| position).chain([count]) {
+        // A whole run adds no dispatch, but counts as one: a tiny program then stays in format 1.
+        let dispatches = (usize::from(start > 0) + usize::from(end < count)).max(1);
+        if end - start >= CELLS_PER_DISPATCH * dispatches {
+            return (start, end - start);
+        }
+        start = end + 1;
+    }
+    (count, 0)
 }

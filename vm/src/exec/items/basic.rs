@@ -1,32 +1,12 @@
-//! The operations that come in runs.
+//! The items that every build has: cells, timers, counters and the commonest work on words.
 
 use core::hint::select_unpredictable as select;
 
-use rungvm_isa::opcode::{Op, op};
 use zerocopy::little_endian::{I16, I32};
 
-use super::verified::Ram;
+use super::items;
 use crate::machine::arithmetic::{compare, settle_sum, test};
-use crate::machine::clock::Tick;
 use crate::machine::coil::Coil;
-
-/// One operation of a run.
-pub(super) trait Item: Op {
-    fn execute(&self, ram: Ram<'_>, tick: Tick);
-}
-
-macro_rules! items {
-    (|$ram:ident, $tick:ident| $($name:ident { $($field:ident),* } => $effect:expr,)*) => {$(
-        impl Item for op::$name {
-            #[inline(always)]
-            #[allow(unused_variables)]
-            fn execute(&self, $ram: Ram<'_>, $tick: Tick) {
-                let Self { $($field),* } = *self;
-                $effect
-            }
-        }
-    )*};
-}
 
 /// Loads a timer or counter, calls one of its methods, and stores it again.
 macro_rules! with_coil {
@@ -46,19 +26,15 @@ items! { |ram, tick|
         ram.set(to, u32::from(table.get()).wrapping_shr(row) & 1 != 0);
     },
 
-    Timer { drive, preset, unit_ms, keeps, contact, value, record } => {
-        let (drive, preset) = (ram.is_on(drive), ram.value16(&preset));
-        // Most timers of a real program are idle, and worth the one branch.
-        let is_idle = !(drive | ram.is_on(contact) | (ram.get(value) != 0) | (ram.get(record).coil != 0));
-        if !is_idle {
-            with_coil!(ram, [contact, value, record].drive(drive, preset, unit_ms, keeps != 0, tick));
-        }
+    Cell2 { a, b, table, to } => {
+        ram.set(to, u32::from(table.get()).wrapping_shr(ram.level(a) + 2 * ram.level(b)) & 1 != 0);
     },
+
     Count16 { drive, preset, contact, value, record } => {
-        with_coil!(ram, [contact, value, record].drive(ram.is_on(drive), ram.value16(&preset)));
+        with_coil!(ram, [contact, value, record].drive(ram.is_on(drive), ram.value16(preset)));
     },
     Count32 { drive, down, preset, contact, value, record } => {
-        let (drive, preset) = (ram.is_on(drive), ram.value32(&preset));
+        let (drive, preset) = (ram.is_on(drive), ram.value32(preset));
         with_coil!(ram, [contact, value, record].drive(drive, preset, ram.is_on(down)));
     },
     ResetTimer { drive, contact, value, record } => {
@@ -73,46 +49,46 @@ items! { |ram, tick|
 
     // These cost less than a mispredicted branch, so an undriven one stores the old value again.
     Move16 { drive, from, to } => {
-        ram.put(to, select(ram.is_on(drive), ram.value16(&from), ram.get(to).get()).into());
+        ram.put(to, select(ram.is_on(drive), ram.value16(from), ram.get(to).get()).into());
     },
     Move32 { drive, from, to } => {
-        ram.put(to, select(ram.is_on(drive), ram.value32(&from), ram.get(to).get()).into());
+        ram.put(to, select(ram.is_on(drive), ram.value32(from), ram.get(to).get()).into());
     },
     Multiply16 { drive, a, b, to } => {
-        let product = i32::from(ram.value16(&a)) * i32::from(ram.value16(&b));
+        let product = i32::from(ram.value16(a)) * i32::from(ram.value16(b));
         ram.put(to, select(ram.is_on(drive), product, ram.get(to).get()).into());
     },
     Bitwise16 { drive, a, b, both, one, to } => {
-        let (a, b) = (ram.value16(&a), ram.value16(&b));
+        let (a, b) = (ram.value16(a), ram.value16(b));
         let result = a & b & both.get() | (a ^ b) & one.get();
         ram.put(to, select(ram.is_on(drive), result, ram.get(to).get()).into());
     },
 
     Add16 { drive, a, b, sign, to, flags } => if ram.is_on(drive) {
-        let sum = i64::from(ram.value16(&a)) + i64::from(sign.get()) * i64::from(ram.value16(&b));
+        let sum = i64::from(ram.value16(a)) + i64::from(sign.get()) * i64::from(ram.value16(b));
         let (stored, raised) = settle_sum(sum, i16::MAX.into());
         ram.put(to, I16::new(stored as i16));
         ram.put_flags(flags, raised);
     },
     Add32 { drive, a, b, sign, to, flags } => if ram.is_on(drive) {
-        let sum = i64::from(ram.value32(&a)) + i64::from(sign.get()) * i64::from(ram.value32(&b));
+        let sum = i64::from(ram.value32(a)) + i64::from(sign.get()) * i64::from(ram.value32(b));
         let (stored, raised) = settle_sum(sum, i32::MAX);
         ram.put(to, I32::new(stored));
         ram.put_flags(flags, raised);
     },
-    Divide16 { drive, a, by, to } => if ram.is_on(drive) && by != 0 {
-        let (a, by) = (i32::from(ram.value16(&a)), i32::from(by.get()));
+    Divide16 { drive, a, by, to } => if ram.is_on(drive) && *by != 0 {
+        let (a, by) = (i32::from(ram.value16(a)), i32::from(by.get()));
         ram.put(to, I32::new((a / by) & 0xFFFF | (a % by) << 16));
     },
     Compare16 { drive, a, b, to } => if ram.is_on(drive) {
-        ram.put_flags(to, compare(ram.value16(&a), ram.value16(&b)));
+        ram.put_flags(to, compare(ram.value16(a), ram.value16(b)));
     },
 
     Test16 { a, b, accept, to } => {
-        ram.set(to, test(ram.value16(&a).into(), ram.value16(&b).into(), accept.get()));
+        ram.set(to, test(ram.value16(a).into(), ram.value16(b).into(), accept.get()));
     },
-    Test32 { a, b, accept, to } => ram.set(to, test(ram.value32(&a), ram.value32(&b), accept.get())),
-    GetBit { word, mask, to } => ram.set(to, ram.get(word) & mask != 0),
+    Test32 { a, b, accept, to } => ram.set(to, test(ram.value32(a), ram.value32(b), accept.get())),
+    GetBit { word, mask, to } => ram.set(to, ram.get(word) & *mask != 0),
     PutBit { from, mask, word } => {
         let (others, mask) = (ram.get(word).get() & !mask.get(), mask.get());
         ram.put(word, I16::new(others | select(ram.is_on(from), mask, 0)));

@@ -14,8 +14,15 @@
 //! These types are private to `exec`, which passes them nothing but fields read from the code and
 //! offsets from the image's tables. `docs/performance.md` gives what they gain.
 
-use rungvm_isa::opcode::{Bit, BitMut, Flags, Op, Opcode, Row, Value16, Value32, Word, WordMut};
-use rungvm_isa::record::Chunk;
+#[cfg(feature = "applied")]
+mod operands;
+
+use core::mem::offset_of;
+
+use rungvm_isa::opcode::{
+    Bit, BitMut, Contact, Flags, Op, Opcode, Row, Value16, Value32, Word, WordMut,
+};
+use rungvm_isa::record::{Chunk, TimerRecord};
 use zerocopy::{FromBytes, Immutable, IntoBytes, Unaligned};
 
 use crate::machine::memory::Cells;
@@ -221,8 +228,18 @@ impl Ram<'_> {
     }
 
     #[inline(always)]
-    pub fn set(self, bit: BitMut, on: bool) {
-        self.write(bit.0.into(), u8::from(on));
+    pub fn set(self, bit: impl Into<BitMut>, on: bool) {
+        self.set_level(bit, on.into());
+    }
+
+    #[inline(always)]
+    pub fn set_level(self, bit: impl Into<BitMut>, level: u32) {
+        self.write(bit.into().0.into(), level as u8);
+    }
+
+    #[inline(always)]
+    pub fn is_closed(self, contact: &Contact) -> bool {
+        self.level(contact.bit) as u8 == contact.closed_at.get() as u8
     }
 
     #[inline(always)]
@@ -231,13 +248,31 @@ impl Ram<'_> {
     }
 
     #[inline(always)]
-    pub fn put<T: Plain>(self, word: WordMut<T>, value: T) {
-        self.write(2 * usize::from(word.0), value);
+    pub fn put<T: Plain>(self, word: impl Into<WordMut<T>>, value: T) {
+        self.write(2 * usize::from(word.into().0), value);
+    }
+
+    /// A timer's record as its remainder, and all the rest with the coil in the low byte.
+    #[inline(always)]
+    pub fn halves(self, record: WordMut<TimerRecord>) -> [u32; 2] {
+        const { assert!(size_of::<TimerRecord>() == 8 && offset_of!(TimerRecord, coil) == 4) };
+        let at = 2 * usize::from(record.0);
+        [self.read(at), self.read(at + 4)]
     }
 
     #[inline(always)]
-    pub fn put_flags(self, to: Flags, flags: [bool; 3]) {
-        self.write(to.0.into(), flags.map(u8::from));
+    pub fn put_halves(self, record: WordMut<TimerRecord>, [low, high]: [u32; 2]) {
+        let at = 2 * usize::from(record.0);
+        self.write(at, low);
+        self.write(at + 4, high);
+    }
+
+    #[inline(always)]
+    pub fn put_flags(self, to: &Flags, [first, second, third]: [bool; 3]) {
+        let at = usize::from(to.0);
+        self.write(at, u8::from(first));
+        self.write(at + 1, u8::from(second));
+        self.write(at + 2, u8::from(third));
     }
 
     #[inline(always)]

@@ -1,0 +1,68 @@
+//! A timer's coil. The two usual cases are short cuts through [`Timer::drive`].
+
+use core::hint::select_unpredictable as select;
+
+use rungvm_isa::opcode::op;
+use rungvm_isa::record::TimerRecord;
+use zerocopy::little_endian::I16;
+
+use super::{Item, Outcome};
+use crate::exec::verified::Ram;
+use crate::machine::clock::Tick;
+use crate::machine::coil::Timer;
+
+impl Item for op::Timer {
+    #[inline(always)]
+    fn execute(&self, ram: Ram<'_>, tick: Tick) -> Outcome {
+        // All ones if it is driven.
+        let drive = ram.level(self.drive).wrapping_neg();
+        let [remainder_us, state] = ram.halves(self.record);
+        if state & drive != 0 {
+            // The state is just a stamp if there is no reset and no other preset.
+            if state <= u8::MAX.into() && state != tick.stamp.into() {
+                keep_time(self, ram, tick, remainder_us);
+            } else {
+                drive_in_full(self, ram, tick);
+            }
+        } else if self.keeps == 0 {
+            // It starts from what it holds, or is cleared. The reset and the preset stay.
+            let stamp = u32::from(tick.stamp) & drive;
+            ram.put_halves(self.record, [remainder_us & drive, state & !0xFF | stamp]);
+            ram.put(self.value, ram.get(self.value) & I16::new(drive as i16));
+            ram.set_level(self.contact, ram.level(self.contact) & drive);
+        } else if drive | state != 0 {
+            drive_in_full(self, ram, tick);
+        }
+        Ok(())
+    }
+}
+
+#[inline(always)]
+fn keep_time(timer: &op::Timer, ram: Ram<'_>, tick: Tick, remainder_us: u32) {
+    let unit_us = u32::from(timer.unit_ms) * 1000;
+    let preset = ram.value16(&timer.preset);
+    let mut value = ram.get(timer.value).get();
+    let mut total_us = remainder_us.wrapping_add(tick.elapsed_us);
+    if total_us >= unit_us {
+        total_us -= unit_us;
+        if total_us >= unit_us {
+            return drive_in_full(timer, ram, tick);
+        }
+        value = select(value < preset, value.wrapping_add(1), value);
+        ram.put(timer.value, value.into());
+    }
+    ram.put_halves(timer.record, [total_us, tick.stamp.into()]);
+    ram.set_level(timer.contact, ram.level(timer.contact) | u32::from(value >= preset));
+}
+
+#[inline(never)]
+fn drive_in_full(item: &op::Timer, ram: Ram<'_>, tick: Tick) {
+    let record: TimerRecord = ram.get(item.record);
+    let mut timer =
+        Timer { contact: ram.is_on(item.contact), value: ram.get(item.value).get(), record };
+    let (drive, preset) = (ram.is_on(item.drive), ram.value16(&item.preset));
+    timer.drive(drive, preset, item.unit_ms, item.keeps != 0, tick);
+    ram.set(item.contact, timer.contact);
+    ram.put(item.value, timer.value.into());
+    ram.put(item.record, timer.record);
+}

@@ -1,0 +1,115 @@
+//! Blocks, and operands that may be groups of bits or indexed.
+//!
+//! What is read and written here must stay within what `Operand::access` tells the verifier.
+
+use rungvm_isa::opcode::{BitBlock, Destination, Operand, OperandForm, Source, WordBlock};
+
+use super::Ram;
+use crate::machine::arithmetic::{pack, unpack};
+use crate::machine::fault::Cause;
+use crate::machine::memory::Cells;
+
+/// `T` has 16 or 32 bits.
+const fn is_wide<T>() -> bool {
+    const { assert!(matches!(size_of::<T>(), 2 | 4)) };
+    size_of::<T>() == 4
+}
+
+impl<'m> Ram<'m> {
+    #[inline(always)]
+    pub fn bits(self, block: &BitBlock) -> &'m Cells {
+        let start = usize::from(block.start);
+        self.0.get(start..start + usize::from(block.count)).unwrap_or_default()
+    }
+
+    #[inline(always)]
+    pub fn words(self, block: &WordBlock) -> &'m Cells {
+        let start = 2 * usize::from(block.start);
+        self.0.get(start..start + 2 * usize::from(block.count)).unwrap_or_default()
+    }
+
+    /// The value of an operand, extended by its sign.
+    #[inline(always)]
+    pub fn any<T>(self, source: &Source<T>) -> Result<i32, Cause> {
+        let operand = &source.0;
+        let form = operand.form();
+        let value = if form == OperandForm::Word {
+            self.number::<T>(operand.word.into()).wrapping_add(operand.plus())
+        } else if form == OperandForm::Group {
+            self.gather::<T>(operand.start.into(), operand.bits)
+        } else if form == OperandForm::IndexedWord {
+            self.number::<T>(self.indexed::<T>(operand)?)
+        } else {
+            self.gather::<T>(self.indexed::<T>(operand)?, operand.bits)
+        };
+        Ok(if is_wide::<T>() { value } else { (value as i16).into() })
+    }
+
+    #[inline(always)]
+    pub fn put_any<T>(self, destination: &Destination<T>, value: i32) -> Result<(), Cause> {
+        let operand = &destination.0;
+        let form = operand.form();
+        if form == OperandForm::Word {
+            self.put_number::<T>(operand.word.into(), value);
+        } else if form == OperandForm::Group {
+            self.scatter::<T>(operand.start.into(), operand.bits, value);
+        } else if form == OperandForm::IndexedWord {
+            self.put_number::<T>(self.indexed::<T>(operand)?, value);
+        } else {
+            self.scatter::<T>(self.indexed::<T>(operand)?, operand.bits, value);
+        }
+        Ok(())
+    }
+
+    /// The address of the word or bit that an operand's index picks.
+    #[inline(always)]
+    fn indexed<T>(self, operand: &Operand) -> Result<usize, Cause> {
+        let position = operand.position(self.number::<T>(operand.word.into()));
+        Ok(usize::from(operand.start) + position.ok_or(Cause::OUT_OF_RANGE)?)
+    }
+
+    #[inline(always)]
+    fn number<T>(self, word: usize) -> i32 {
+        if is_wide::<T>() { self.read(2 * word) } else { self.read::<i16>(2 * word).into() }
+    }
+
+    #[inline(always)]
+    fn put_number<T>(self, word: usize, value: i32) {
+        if is_wide::<T>() {
+            self.write(2 * word, value)
+        } else {
+            self.write(2 * word, value as i16)
+        }
+    }
+
+    /// Reads as many bits as a `T` has, and keeps `count` of them.
+    #[inline(always)]
+    fn gather<T>(self, start: usize, count: u8) -> i32 {
+        let mut all = 0;
+        for byte in 0..size_of::<T>() {
+            all |= u32::from(pack(self.read(start + 8 * byte))) << (8 * byte);
+        }
+        (all & u32::MAX.wrapping_shr(u32::from(count).wrapping_neg())) as i32
+    }
+
+    /// Writes `count` bits.
+    #[inline(always)]
+    fn scatter<T>(self, start: usize, count: u8, mut value: i32) {
+        let (mut at, end) = (start, start + usize::from(count));
+        if usize::from(count) == 8 * size_of::<T>() {
+            for byte in 0..size_of::<T>() {
+                self.write(start + 8 * byte, unpack((value >> (8 * byte)) as u8));
+            }
+            return;
+        }
+        while at + 4 <= end {
+            self.write(at, (value as u32 & 0xF).wrapping_mul(0x0020_4081) & 0x0101_0101);
+            at += 4;
+            value >>= 4;
+        }
+        // A coil is a group of one. No operand has a longer rest.
+        if at < end {
+            self.write(at, value as u8 & 1);
+        }
+    }
+}
