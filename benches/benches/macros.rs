@@ -30,7 +30,7 @@ macro_rules! workloads {
     };
 }
 
-const WORKLOADS: [Workload; 3] = workloads!(scaling, trend, report_lines);
+const WORKLOADS: [Workload; 4] = workloads!(scaling, trend, report_lines, histogram);
 
 fn scaling(seed: u16) -> u16 {
     let (mut total, mut alarms) = (0, 0);
@@ -61,6 +61,12 @@ fn report_lines(seed: u16) -> u16 {
         result += (line.len() + line.find('.').unwrap()) as u16;
     }
     result
+}
+
+fn histogram(seed: u16) -> u16 {
+    let mut classes = [0; 32];
+    noise(seed).take(500).for_each(|raw| classes[usize::from(raw >> 11)] += 1);
+    classes.into_iter().max().unwrap_or(0)
 }
 
 fn on_rungvm(workload: &Workload) -> Runner<'static> {

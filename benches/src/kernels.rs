@@ -1,5 +1,7 @@
 //! Small programs, each written four times: here in Rust, and in `kernels/` for the interpreters.
 
+use std::fmt::Write;
+
 /// Turns a seed into a result, in each language.
 pub struct Kernel {
     pub name: &'static str,
@@ -21,7 +23,7 @@ macro_rules! kernels {
     };
 }
 
-kernels!(sieve, crc, sort, pid, recursion, packets);
+kernels!(sieve, crc, sort, pid, recursion, packets, parameters, average, strings);
 
 /// The pseudo-random numbers that the programs make of their seed.
 pub fn noise(seed: u16) -> impl Iterator<Item = u16> {
@@ -97,4 +99,41 @@ fn packets(seed: u16) -> u16 {
         }
     }
     total
+}
+
+fn parameters(seed: u16) -> u16 {
+    let mut readings = noise_array::<200>(seed).map(|next| next >> 8);
+    let mut result = 0u16;
+    for _ in 0..10 {
+        for i in 1..readings.len() {
+            readings[i] = (readings[i - 1] + readings[i]) / 2;
+        }
+        let largest = readings.into_iter().max().unwrap_or(0);
+        result = result.wrapping_add(readings.iter().sum::<u16>() + largest);
+    }
+    result
+}
+
+fn average(seed: u16) -> u16 {
+    let mut window = [0f32; 16];
+    let mut sum = 0.0;
+    let mut result = 0u16;
+    for (i, next) in noise(seed).take(2000).enumerate() {
+        let value = f32::from(next >> 4) * 0.25 + 4.0;
+        sum += value - std::mem::replace(&mut window[i % 16], value);
+        result = result.wrapping_add((sum / 16.0) as u16);
+    }
+    result
+}
+
+fn strings(seed: u16) -> u16 {
+    let mut line = String::new();
+    let mut result = 0u16;
+    for next in noise(seed).take(100) {
+        line.clear();
+        _ = write!(line, "Tank level {next:05} mm, {}", if next & 0x4000 != 0 { "ALARM" } else { "ok" });
+        result = result.wrapping_add(line.contains("ALARM").into());
+        result = result.wrapping_add(line.bytes().map(u16::from).sum());
+    }
+    result
 }

@@ -72,7 +72,7 @@ pub fn compile(sources: &Sources, options: &Options) -> Result<Program, Diagnost
     }
 
     let too_large = |why| Diagnostic::error(Location::file(&sources.path), why);
-    let object = Object::new(module, &mut layout).map_err(too_large)?;
+    let object = Object::new(module, options.format(), &mut layout).map_err(too_large)?;
     let retained: Vec<_> = settings
         .retain
         .latched()

@@ -5,6 +5,7 @@ use rungvm_isa::layout::{Area, Element, Layout};
 use rungvm_isa::opcode::{
     Argument, Bit, Field, FieldKind, Instruction, Mode, Operand, OperandForm,
 };
+use rungvm_isa::record::Reference;
 use rungvm_isa::routine::Routine;
 use rungvm_isa::{Device, DeviceKind};
 use zerocopy::FromBytes;
@@ -27,8 +28,9 @@ pub(crate) fn image(image: &Image<'_>) -> String {
             let fields = named.map(|(name, (field, encoded))| {
                 format!(" {name}={}", self::field(image.layout(), name, field, encoded))
             });
-            let operands: String =
-                fields.chain(instruction.arguments.iter().map(argument)).collect();
+            let operands: String = fields
+                .chain(instruction.arguments.iter().map(|one| argument(image.layout(), one)))
+                .collect();
             let line = format!(
                 "{:20}{operands}{}",
                 start.take().unwrap_or_default(),
@@ -102,13 +104,21 @@ fn operand(layout: &Layout, operand: &Operand) -> Option<String> {
     })
 }
 
-fn argument(argument: &Argument) -> String {
+fn argument(layout: &Layout, argument: &Argument) -> String {
     let base = match argument.mode() {
         Some(Mode::Integer(value)) => value.to_string(),
         Some(Mode::Float(value)) => format!("{value:?}"),
         Some(Mode::Memory(first)) => element(first),
         Some(Mode::Group(first, bits)) => format!("K{}{}", bits / 4, element(first)),
         Some(Mode::WordBit(word, bit)) => format!("{}.{bit:X}", element(word)),
+        Some(Mode::Span(span)) => {
+            let (start, length) = (span.start.get(), span.end.get().wrapping_sub(span.start.get()));
+            let first = match start.checked_sub(Reference::CONSTANTS) {
+                Some(offset) => format!("constant{offset}"),
+                None => layout.element_at(start as usize).map_or("?".into(), element),
+            };
+            format!("{first}[{length}]")
+        }
         None => "?".into(),
     };
     format!(

@@ -3,7 +3,7 @@
 use core::ops::ControlFlow::{Break, Continue};
 
 use rungvm_isa::for_each_opcode;
-use rungvm_isa::opcode::{Opcode, op};
+use rungvm_isa::opcode::{Opcode, op, options};
 
 use super::steps::{Next, Step};
 use super::verified::{Cursor, Ram};
@@ -26,7 +26,7 @@ impl<H: Hook> Interpreter<'_, '_, H> {
 }
 
 impl Machine<'_> {
-    /// Runs these opcodes up to the first other one, or until the watchdog wants a look. On an
+    /// Runs these opcodes, and the routine calls among them, up to the first other one, or until the watchdog wants a look. On an
     /// error, the cursor is at the instruction at fault.
     #[inline(never)]
     fn run_script<H: Hook>(&mut self, place: &mut Cursor<'_>) -> Result<(), Cause> {
@@ -65,6 +65,24 @@ impl Machine<'_> {
                         }
                         Err(cause) => break Err(cause),
                     }
+                }};
+                (Applied Apply) => {{
+                    let mut next = cursor;
+                    let call = next.call::<op::Apply>();
+                    let is_script = |apply: &op::Apply| {
+                        apply.options & options::GUARDED != 0 && ram.is_on(apply.drive)
+                    };
+                    let Some((apply, arguments)) = call.filter(|(apply, _)| is_script(apply))
+                    else {
+                        break Ok(());
+                    };
+                    self.watchdog.jumps_until_look = fuel;
+                    let outcome = self.apply(apply, arguments);
+                    fuel = self.watchdog.jumps_until_look;
+                    if outcome.is_err() {
+                        break outcome;
+                    }
+                    cursor = next;
                 }};
                 ($class:ident $name:ident) => {
                     break Ok(())

@@ -1,12 +1,13 @@
 //! What each typed register opcode does.
 
-use rungvm_isa::opcode::{Op, Operator, Value16, Word, WordMut, op};
-use rungvm_isa::record::Reference;
+use rungvm_isa::opcode::{Op, Operator, Row, Value16, Word, WordMut, op};
+use rungvm_isa::record::{Chunk, Reference};
 use zerocopy::IntoBytes;
 use zerocopy::little_endian::{I16, I32, U16};
 
-use super::verified::Ram;
+use super::verified::{Plain, Ram};
 use crate::machine::Machine;
+use crate::machine::arithmetic::test;
 use crate::machine::fault::Cause;
 use crate::machine::span::Span;
 use crate::machine::{memory, operators};
@@ -81,6 +82,17 @@ steps! { |ram, machine|
             ram.put_int(to, shifted & mask.get() ^ ram.int(flip));
         },
 
+        Sum32 { a, b, to } => ram.put(to, ram.get(a).get().wrapping_add(ram.value32(b)).into()),
+        Difference32 { a, b, to } => ram.put(to, ram.value32(a).wrapping_sub(ram.get(b).get()).into()),
+        Product32 { a, b, to } => ram.put(to, ram.value32(a).wrapping_mul(ram.value32(b)).into()),
+        Compute32 { a, b, operator, to } => {
+            let operator = Operator::from_number(operator.get()).ok_or(OUTSIDE)?;
+            let result = operators::compute(operator, ram.value32(a) as u32, ram.value32(b) as u32);
+            ram.put(*to, I32::new(result.ok_or(BY_ZERO)? as i32));
+        },
+
+        WordToFloat { from, to } => ram.put(to, I32::new(f32::from(ram.int(from)).to_bits() as i32)),
+        FloatToWord { from, most, to } => ram.put_int(to, (ram.float(from) as u16).min(most.get())),
         FloatSum { a, b, to } => ram.put_float(to, ram.float(a) + ram.float(b)),
         FloatDifference { a, b, to } => ram.put_float(to, ram.float(a) - ram.float(b)),
         FloatProduct { a, b, to } => ram.put_float(to, ram.float(a) * ram.float(b)),
@@ -99,30 +111,49 @@ steps! { |ram, machine|
         StoreByte { row, index, from } => ram.put_item(row, ram.int(index), ram.int(from) as u8).ok_or(OUTSIDE)?,
         StoreWord { row, index, from } => ram.put_item(row, ram.int(index), ram.value16(from).into()).ok_or(OUTSIDE)?,
         StorePair { row, index, from } => ram.put_item(row, ram.int(index), ram.value32(from).into()).ok_or(OUTSIDE)?,
+        AddByte { row, index, plus, to } => {
+            let item: u8 = ram.item(row, ram.int(index)).ok_or(OUTSIDE)?;
+            ram.put_int(to, ram.word(plus).wrapping_add(item.into()));
+        },
+        AddWord { row, index, plus, to } => {
+            let item = ram.item(row, ram.int(index)).ok_or(OUTSIDE)?;
+            ram.put_int(to, ram.word(plus).wrapping_add(item.get() as u16));
+        },
+        LoadByteVia { reference, index, plus, to } => {
+            let item: u8 = machine.load_via(ram, reference, ram.int(index))?;
+            ram.put_int(to, ram.word(plus).wrapping_add(item.into()));
+        },
+        LoadWordVia { reference, index, plus, to } => {
+            let item: u16 = machine.load_via(ram, reference, ram.int(index))?;
+            ram.put_int(to, ram.word(plus).wrapping_add(item));
+        },
+        LoadPairVia { reference, index, to } => {
+            ram.put(to, I32::new(machine.load_via(ram, reference, ram.int(index))?));
+        },
+        StoreByteVia { reference, index, from } => {
+            ram.put_item_via(reference, ram.int(index), ram.int(from) as u8).ok_or(OUTSIDE)?;
+        },
+        StoreWordVia { reference, index, from } => {
+            ram.put_item_via(reference, ram.int(index), ram.int(from)).ok_or(OUTSIDE)?;
+        },
+        StorePairVia { reference, index, from } => {
+            ram.put_item_via(reference, ram.int(index), ram.value32(from)).ok_or(OUTSIDE)?;
+        },
         Bound { index, count } => (ram.int(index) < count.get()).then_some(()).ok_or(OUTSIDE)?,
 
         Guard { recover } => {
             let thread = &mut machine.state.thread;
             (thread.recover, thread.stack_top) = (Some(recover.0.get()), 0);
         },
-        Save { frame, stack, stride } => {
-            let thread = &mut machine.state.thread;
-            ram.copy_frame(frame, stack, thread.stack_top, true).ok_or(Cause::STACK)?;
-            thread.stack_top += u32::from(stride.get());
-        },
-        Restore { frame, stack, stride } => {
-            let thread = &mut machine.state.thread;
-            thread.stack_top = thread.stack_top.checked_sub(stride.get().into()).ok_or(Cause::STACK)?;
-            ram.copy_frame(frame, stack, thread.stack_top, false).ok_or(Cause::STACK)?;
+        Save { frame, stack, stride } => machine.save_frame(ram, frame, stack, stride)?,
+        Restore { frame, stack, stride } => machine.restore_frame(ram, frame, stack, stride)?,
+        RestoreWith { frame, stack, stride, from, to } => {
+            machine.restore_frame(ram, frame, stack, stride)?;
+            ram.put_int(to, ram.int(from));
         },
     }
 
     apart {
-        Compute32 { a, b, operator, to } => {
-            let operator = Operator::from_number(operator.get()).ok_or(OUTSIDE)?;
-            let result = operators::compute(operator, ram.value32(a) as u32, ram.value32(b) as u32);
-            ram.put(*to, I32::new(result.ok_or(BY_ZERO)? as i32));
-        },
         Refer { words, bytes_short, to } => {
             let end = (words.bytes().end as u32).saturating_sub(bytes_short.get().into());
             ram.put(*to, Reference { start: words.start, end: end.into() });
@@ -158,6 +189,7 @@ steps! { |ram, machine|
         IfNotLess { a, b, .. } => ram.int(a) >= ram.int(b),
         IfAnyBit { a, b, .. } => ram.int(a) & ram.int(b) != 0,
         IfNoBit { a, b, .. } => ram.int(a) & ram.int(b) == 0,
+        If32 { a, b, accept, .. } => test(ram.value32(a), ram.value32(b), accept.get()),
         IfFloat { a, b, accept, .. } => {
             let (a, b) = (ram.float(a), ram.float(b));
             u32::from(accept.get()) >> (u32::from(a >= b) + 2 * u32::from(a <= b)) & 1 != 0
@@ -184,6 +216,12 @@ steps! { |ram, machine|
             ram.put_int(link, site.get());
             true
         },
+        SaveAndInvoke { frame, stack, stride, from, to, site, link, .. } => {
+            machine.save_frame(ram, frame, stack, stride)?;
+            ram.put_int(to, ram.int(from));
+            ram.put_int(link, site.get());
+            true
+        },
         InvokeWith { from, to, site, link, .. } => {
             ram.put_int(to, ram.int(from));
             ram.put_int(link, site.get());
@@ -202,6 +240,56 @@ steps! { |ram, machine|
 }
 
 impl<'m> Machine<'m> {
+    #[inline(always)]
+    fn save_frame(
+        &mut self,
+        ram: Ram<'_>,
+        frame: &Row<Chunk>,
+        stack: &Row<Chunk>,
+        stride: &U16,
+    ) -> Result<(), Cause> {
+        let thread = &mut self.state.thread;
+        ram.copy_frame(frame, stack, thread.stack_top, true).ok_or(Cause::STACK)?;
+        thread.stack_top += u32::from(stride.get());
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn restore_frame(
+        &mut self,
+        ram: Ram<'_>,
+        frame: &Row<Chunk>,
+        stack: &Row<Chunk>,
+        stride: &U16,
+    ) -> Result<(), Cause> {
+        let thread = &mut self.state.thread;
+        thread.stack_top = thread.stack_top.checked_sub(stride.get().into()).ok_or(Cause::STACK)?;
+        ram.copy_frame(frame, stack, thread.stack_top, false).ok_or(Cause::STACK)
+    }
+
+    #[inline(always)]
+    fn load_via<T: Plain>(
+        &self,
+        ram: Ram<'_>,
+        reference: &Word<Reference>,
+        index: u16,
+    ) -> Result<T, Cause> {
+        match ram.item_via(reference, index) {
+            Some(item) => Ok(item),
+            None => self.load_constant(ram.get(reference), index),
+        }
+    }
+
+    /// An item that is not in RAM may be among the image's constants.
+    #[cold]
+    #[inline(never)]
+    fn load_constant<T: Plain>(&self, reference: Reference, index: u16) -> Result<T, Cause> {
+        match self.item_via(reference, index, &U16::new(size_of::<T>() as u16))? {
+            Span::Rom(bytes) => T::read_from_bytes(bytes).or(Err(OUTSIDE)),
+            Span::Ram(_) => Err(OUTSIDE),
+        }
+    }
+
     #[inline]
     fn item_via(&self, reference: Reference, index: u16, size: &U16) -> Result<Span<'m>, Cause> {
         let item = reference.part(index, size.get(), 1);

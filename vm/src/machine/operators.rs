@@ -13,11 +13,10 @@ pub(crate) fn float_bits(value: f32) -> u32 {
 }
 
 /// `None` for a division by zero.
+#[inline(always)]
 pub(crate) fn compute(operator: Operator, a: u32, b: u32) -> Option<u32> {
     use Operator::*;
     let (signed_a, signed_b) = (a as i32, b as i32);
-    let unary = |f: fn(f32) -> f32| float_bits(f(f32::from_bits(a)));
-    let binary = |f: fn(f32, f32) -> f32| float_bits(f(f32::from_bits(a), f32::from_bits(b)));
     Some(match operator {
         Add => a.wrapping_add(b),
         Subtract => a.wrapping_sub(b),
@@ -45,25 +44,38 @@ pub(crate) fn compute(operator: Operator, a: u32, b: u32) -> Option<u32> {
         UnsignedMin => a.min(b),
         SignedMin => signed_a.min(signed_b) as u32,
         SignedMax => signed_a.max(signed_b) as u32,
-        Sin => unary(libm::sinf),
-        Cos => unary(libm::cosf),
-        Tan => unary(libm::tanf),
-        Asin => unary(libm::asinf),
-        Acos => unary(libm::acosf),
-        Atan => unary(libm::atanf),
-        Atan2 => binary(libm::atan2f),
-        Sinh => unary(libm::sinhf),
-        Cosh => unary(libm::coshf),
-        Tanh => unary(libm::tanhf),
-        Sqrt => unary(libm::sqrtf),
-        Exp => unary(libm::expf),
-        Log => unary(libm::logf),
-        Log10 => unary(libm::log10f),
-        Pow => binary(libm::powf),
-        Floor => unary(libm::floorf),
-        Ceil => unary(libm::ceilf),
-        Round => unary(libm::roundf),
-        Fmod => (f32::from_bits(b) != 0.0).then(|| binary(remainder))?,
+        _ => return function(operator, f32::from_bits(a), f32::from_bits(b)).map(float_bits),
+    })
+}
+
+/// The operators that are functions of the maths library.
+#[inline(never)]
+fn function(operator: Operator, a: f32, b: f32) -> Option<f32> {
+    use Operator::*;
+    Some(match operator {
+        Sin => libm::sinf(a),
+        Cos => libm::cosf(a),
+        Tan => libm::tanf(a),
+        Asin => libm::asinf(a),
+        Acos => libm::acosf(a),
+        Atan => libm::atanf(a),
+        Atan2 => libm::atan2f(a, b),
+        Sinh => libm::sinhf(a),
+        Cosh => libm::coshf(a),
+        Tanh => libm::tanhf(a),
+        Sqrt => libm::sqrtf(a),
+        Exp => libm::expf(a),
+        Log => libm::logf(a),
+        Log10 => libm::log10f(a),
+        Pow => libm::powf(a, b),
+        Floor => libm::floorf(a),
+        Ceil => libm::ceilf(a),
+        Round => libm::roundf(a),
+        Fmod => (b != 0.0).then(|| remainder(a, b))?,
+        Add | Subtract | Multiply | And | Or | Xor | ShiftLeft | ShiftRight | Quotient
+        | Remainder | Less | SignedShiftRight | SignedQuotient | SignedRemainder | SignedLess
+        | Equal | SignExtend | UnsignedToFloat | SignedToFloat | FloatToUnsigned
+        | FloatToSigned | UnsignedMin | SignedMin | SignedMax => return None,
     })
 }
 

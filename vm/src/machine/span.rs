@@ -6,7 +6,7 @@ use rungvm_isa::Image;
 use rungvm_isa::layout::Area;
 use rungvm_isa::record::Reference;
 
-use crate::machine::memory::{self, Cells, Memory};
+use crate::machine::memory::{self, Cells, Memory, load};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Span<'m> {
@@ -58,10 +58,17 @@ impl<'m> Span<'m> {
 
     /// The part before its first zero; all of it if it has none.
     pub fn text(self) -> Self {
-        self.bytes()
-            .position(|byte| byte == 0)
-            .and_then(|length| self.part(0..length))
-            .unwrap_or(self)
+        self.position(0).and_then(|length| self.part(0..length)).unwrap_or(self)
+    }
+
+    /// Where a byte first comes.
+    pub fn position(self, wanted: u8) -> Option<usize> {
+        match self {
+            Self::Ram(cells) => position(cells, wanted, Cell::get, |eight| load(eight)),
+            Self::Rom(bytes) => {
+                position(bytes, wanted, |&byte| byte, |&eight| u64::from_le_bytes(eight))
+            }
+        }
     }
 
     pub fn writable(self) -> Option<&'m Cells> {
@@ -75,4 +82,25 @@ impl<'m> Span<'m> {
             Self::Rom(bytes) => target.iter().zip(bytes).for_each(|(cell, &byte)| cell.set(byte)),
         }
     }
+}
+
+/// Looks at eight bytes at a time.
+#[inline]
+fn position<T>(
+    bytes: &[T],
+    wanted: u8,
+    read_one: impl Fn(&T) -> u8,
+    read_eight: impl Fn(&[T; 8]) -> u64,
+) -> Option<usize> {
+    const ONES: u64 = u64::from_le_bytes([1; 8]);
+    let (eights, rest) = bytes.as_chunks();
+    for (number, eight) in eights.iter().enumerate() {
+        let differences = read_eight(eight) ^ (u64::from(wanted) * ONES);
+        // The lowest byte that borrows without having had its top bit is the first zero.
+        let zeros = differences.wrapping_sub(ONES) & !differences & ONES << 7;
+        if zeros != 0 {
+            return Some(8 * number + zeros.trailing_zeros() as usize / 8);
+        }
+    }
+    rest.iter().position(|byte| read_one(byte) == wanted).map(|at| 8 * eights.len() + at)
 }

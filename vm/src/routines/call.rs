@@ -117,7 +117,7 @@ impl<'c, 'm> Call<'c, 'm> {
         };
         Ok(match mode {
             Mode::Integer(value) => Mode::Integer(value.wrapping_add(by)),
-            Mode::Float(_) => mode,
+            Mode::Float(_) | Mode::Span(_) => mode,
             Mode::Memory(first) => Mode::Memory(moved(first)?),
             Mode::Group(first, bits) => Mode::Group(moved(first)?, bits),
             Mode::WordBit(word, bit) => Mode::WordBit(moved(word)?, bit),
@@ -151,7 +151,7 @@ impl<'c, 'm> Call<'c, 'm> {
 
     /// An operand that needs no look at the layout, as most do not.
     #[inline(always)]
-    pub(super) fn resolved(&self, position: usize) -> Option<Resolved> {
+    fn resolved(&self, position: usize) -> Option<Resolved> {
         self.arguments.get(position)?.resolved()
     }
 

@@ -48,6 +48,7 @@ impl<'m> Values<'m> {
             Mode::Float(value) => (Default::default(), Format::Constant(value.to_bits() as i32)),
             Mode::Memory(first) => (memory.from(first), Self::format_of(first, wide)),
             Mode::Group(first, bits) => (memory.from(first), Format::Groups(bits)),
+            Mode::Span(_) => (Default::default(), Format::Words),
             Mode::WordBit(word, bit) => (memory.from(word), Format::WordBits(bit)),
         };
         Self { cells, format, width: if wide { Width::Wide } else { Width::Narrow } }

@@ -185,9 +185,9 @@ impl<'a> Image<'a> {
 
     /// Whether an argument that is resolved has the address of the element that it names.
     fn has_true_address(&self, argument: &Argument) -> bool {
-        argument.format() == Format::V1
-            || (argument.format() as u16 <= self.version()
-                && argument.resolved_in(&self.layout) == Some(*argument))
+        let has_address = argument.format() > Format::V1 && argument.span().is_none();
+        argument.format() as u16 <= self.version()
+            && (!has_address || argument.resolved_in(&self.layout) == Some(*argument))
     }
 
     fn check_target(&self, offset: u32) -> Result<(), ImageError> {

@@ -4,7 +4,7 @@ use zerocopy::little_endian::I32;
 
 use crate::image::Format;
 use crate::layout::{Area, Element, Layout};
-use crate::record::plain_data;
+use crate::record::{Reference, plain_data};
 
 plain_data! {
     /// One operand of a library routine.
@@ -30,6 +30,8 @@ pub enum Mode {
     Group(Element, u8),
     /// Bits of words, from this bit of this element up.
     WordBit(Element, u8),
+    /// What a reference would refer to, in place of memory that holds one.
+    Span(Reference),
 }
 
 /// An [`Argument`] that a routine can use without looking at the layout.
@@ -54,9 +56,11 @@ const WORD_BIT: u8 = 4;
 const RESOLVED_WORD: u8 = 5;
 const RESOLVED_PAIR: u8 = 6;
 const RESOLVED_BITS: u8 = 7;
+/// The value is its start, and the other three bytes are its length.
+const SPAN: u8 = 8;
 
 impl Argument {
-    /// An operand that no register indexes.
+    /// An operand that no register indexes. A span must be shorter than 16 MiB.
     pub fn new(mode: Mode) -> Self {
         let memory =
             |mode, Element { area, index }, detail| (mode, area.id(), detail, index.into());
@@ -66,6 +70,16 @@ impl Argument {
             Mode::Memory(element) => memory(MEMORY, element, 0),
             Mode::Group(element, bits) => memory(GROUP, element, bits),
             Mode::WordBit(element, bit) => memory(WORD_BIT, element, bit),
+            Mode::Span(Reference { start, end }) => {
+                let [area, detail, index, _] = end.get().wrapping_sub(start.get()).to_le_bytes();
+                return Self {
+                    mode: SPAN,
+                    area,
+                    detail,
+                    index,
+                    value: I32::new(start.get() as i32),
+                };
+            }
         };
         Self { mode, area, detail, index: 0, value: I32::new(value) }
     }
@@ -118,8 +132,16 @@ impl Argument {
             (WORD_BIT, bit @ 0..16) => {
                 element().filter(|word| word.area.unit() == 2).map(|e| Mode::WordBit(e, bit))
             }
-            _ => None,
+            _ => self.span().map(Mode::Span),
         }
+    }
+
+    /// Its bytes, if it is a [`Mode::Span`].
+    #[inline(always)]
+    pub fn span(&self) -> Option<Reference> {
+        let start = self.value.get() as u32;
+        let end = start.wrapping_add(u32::from_le_bytes([self.area, self.detail, self.index, 0]));
+        (self.mode == SPAN).then_some(Reference { start: start.into(), end: end.into() })
     }
 
     /// Whether it is an integer constant, indexed or not.
@@ -146,6 +168,7 @@ impl Argument {
     /// The special register whose value is added to the constant or to the element's index.
     #[inline]
     pub fn index(&self) -> Option<Element> {
-        (self.index != 0).then_some(Area::SpecialRegister.at(self.index.into()))
+        (self.index != 0 && self.mode != SPAN)
+            .then_some(Area::SpecialRegister.at(self.index.into()))
     }
 }

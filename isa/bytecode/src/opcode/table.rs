@@ -344,4 +344,38 @@ opcodes! {
     128 Float Run ToInteger16 { drive: Bit, from: Value32, to: WordMut<I16>, flags: Flags, step: FaultStep }
     /// `ToInteger16` for 32 bits.
     129 Float Run ToInteger32 { drive: Bit, from: Value32, to: WordMut<I32>, flags: Flags, step: FaultStep }
+
+    // More typed register opcodes.
+    /// `to` takes `plus` + the byte at `index` of what `reference` refers to.
+    130 Script Single LoadByteVia { reference: Word<Reference>, index: Value16, plus: Word<I16>, to: WordMut<I16> }
+    /// `LoadByteVia` for words.
+    131 Script Single LoadWordVia { reference: Word<Reference>, index: Value16, plus: Word<I16>, to: WordMut<I16> }
+    /// `to` takes the 32 bits at `index` of what `reference` refers to.
+    132 Script Single LoadPairVia { reference: Word<Reference>, index: Value16, to: WordMut<I32> }
+    /// The byte at `index` of what `reference` refers to takes `from`.
+    133 Script Single StoreByteVia { reference: Word<Reference>, index: Value16, from: Value16 }
+    /// `StoreByteVia` for words.
+    134 Script Single StoreWordVia { reference: Word<Reference>, index: Value16, from: Value16 }
+    /// `StoreByteVia` for 32 bits.
+    135 Script Single StorePairVia { reference: Word<Reference>, index: Value16, from: Value32 }
+    /// `to` takes `plus` + a byte of `row`; an error if there is none at `index`.
+    136 Script Single AddByte { row: Row<u8>, index: Value16, plus: Word<I16>, to: WordMut<I16> }
+    /// `AddByte` for words.
+    137 Script Single AddWord { row: Row<I16>, index: Value16, plus: Word<I16>, to: WordMut<I16> }
+    /// `Sum` for 32 bits.
+    138 Script Single Sum32 { a: Word<I32>, b: Value32, to: WordMut<I32> }
+    /// `Difference` for 32 bits.
+    139 Script Single Difference32 { a: Value32, b: Word<I32>, to: WordMut<I32> }
+    /// `a` * `b`, in 32 bits.
+    140 Script Single Product32 { a: Value32, b: Value32, to: WordMut<I32> }
+    /// Goes to `target` if `accept` has the order of the signed `a` and `b`: 1 less, 2 equal, 4 greater.
+    141 Script Single If32 { a: Value32, b: Value32, accept: U16, target: Target }
+    /// `to` takes the unsigned `from` as a float.
+    142 Script Single WordToFloat { from: Value16, to: WordMut<I32> }
+    /// `to` takes the float `from`, cut toward zero and held within 0 and `most`.
+    143 Script Single FloatToWord { from: Word<I32>, most: U16, to: WordMut<I16> }
+    /// `Save` and `InvokeWith`, for a recursive call.
+    144 Script Single SaveAndInvoke { frame: Row<Chunk>, stack: Row<Chunk>, stride: U16, from: Value16, to: WordMut<I16>, site: U16, link: WordMut<I16>, target: Target }
+    /// `Restore` and `Copy16`, for the result of a recursive call.
+    145 Script Single RestoreWith { frame: Row<Chunk>, stack: Row<Chunk>, stride: U16, from: Value16, to: WordMut<I16> }
 }

@@ -8,7 +8,7 @@ const TEXT_ARGUMENTS: u8 = (crate::fx::MAX_TEXT / 4) as u8;
 /// The operands of a routine, as the verifier needs them.
 ///
 /// It is written as names. A bare name is a constant or memory. `&name` is memory, and `*name` is
-/// memory that holds a [`Reference`](crate::record::Reference). `name?` may be left out, and
+/// a span, or memory that holds a [`Reference`](crate::record::Reference). `name?` may be left out, and
 /// `name...` is up to eight constants of text.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Signature {
@@ -53,7 +53,7 @@ impl Signature {
     pub fn accepts(self, arguments: &[Argument]) -> bool {
         let suits = |(position, argument): (usize, &Argument)| match argument.mode() {
             Some(Mode::Integer(_) | Mode::Float(_)) => !self.needs_memory(position),
-            Some(Mode::Memory(_) | Mode::Group(..) | Mode::WordBit(..)) => true,
+            Some(Mode::Memory(_) | Mode::Group(..) | Mode::WordBit(..) | Mode::Span(_)) => true,
             None => false,
         };
         self.counts().contains(&arguments.len()) && arguments.iter().enumerate().all(suits)

@@ -1,5 +1,6 @@
 //! Arithmetic to opcodes, two or three operators to one where there is an opcode for them.
 
+use rungvm_isa::image::Format;
 use rungvm_isa::opcode::{WordMut, op};
 use zerocopy::little_endian::I16;
 
@@ -80,8 +81,11 @@ impl Emitter<'_> {
     fn fused_integers(&mut self, how: Arithmetic, parts: &[Expr; 2], to: Home) -> Option<()> {
         match how {
             Arithmetic::Add => {
-                let ([a, b], c) =
-                    self.either(parts, |part| operands_of(Arithmetic::Multiply, part))?;
+                let Some(([a, b], c)) =
+                    self.either(parts, |part| operands_of(Arithmetic::Multiply, part))
+                else {
+                    return self.item_sum(parts, to);
+                };
                 let (a, b) = (self.value(a), self.value(b));
                 let (c, to) = (c.value(self), self.word_mut(to));
                 self.product_sum([a, b, c], to);
@@ -95,6 +99,27 @@ impl Emitter<'_> {
                 self.extract(field, Other::Known(Source::constant(0)), to);
             }
         }
+        Some(())
+    }
+
+    /// A sum with an item of an array, as a loop that adds them up has.
+    fn item_sum(&mut self, parts: &[Expr; 2], to: Home) -> Option<()> {
+        let [left, right] = parts;
+        let Kind::Item(row, index) = &underlying(right).kind else { return None };
+        if self.format < Format::V2 || !right.is_pure || left.as_constant().is_some() {
+            return None;
+        }
+        let plus = match self.value(left) {
+            Source { home, plus: 0 } => home,
+            sum => {
+                let home = self.temporary(1);
+                self.copy(sum, home, false);
+                home
+            }
+        };
+        let index = self.value(index);
+        let index = self.value16(index);
+        self.add_item(*row, index, plus, to);
         Some(())
     }
 

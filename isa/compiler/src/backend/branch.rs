@@ -32,6 +32,10 @@ impl Emitter<'_> {
             Kind::Constant(bits) if (*bits != 0) == when => this.goto(label),
             Kind::Constant(_) => {}
             Kind::Not(inner) => this.branch(inner, !when, label),
+            Kind::Hold(name, parts) => {
+                this.holding(*name, parts, |this, body| this.branch(body, when, label));
+            }
+            Kind::Resize(inner) if this.branch_on_pairs(inner, when, label).is_some() => {}
             Kind::Logic(both, parts) => {
                 // The first operand decides an `&&` by being false, and an `||` by being true.
                 let decided = if *both == when { this.label() } else { label };

@@ -1,9 +1,10 @@
 //! Calls of subroutines and library routines, and the references that are passed to them.
 
+use rungvm_isa::image::Format;
 use rungvm_isa::opcode::{self, Bit, RoutineId, op, options};
 use rungvm_isa::record::{Chunk, Reference};
 
-use super::emit::{Emitter, Source};
+use super::emit::{Emitter, Operand, Source};
 use super::expression::{Kind, is_wide};
 use super::{Argument, Expr, FunctionId, Home, Module, Parameter, Row, Slice};
 
@@ -72,15 +73,29 @@ impl Emitter<'_> {
         reference
     }
 
+    /// A whole row whose place is fixed, which a routine can be given without a reference.
+    fn span(&self, slice: &Slice) -> Option<Operand> {
+        let count = slice.row.count().filter(|&all| slice.count == 0 || slice.count == all)?;
+        let bytes = u32::from(count) * slice.row.item().size() as u32;
+        match slice.row {
+            _ if self.format < Format::V2 || slice.index.as_constant() != Some(0) => None,
+            Row::Array { home, .. } => Some(Operand::Array { home, bytes }),
+            Row::Constant { offset, .. } => Some(Operand::Constants { offset, bytes }),
+            Row::Via { .. } => None,
+        }
+    }
+
     pub fn routine(&mut self, call: &Expr, answer: Option<Home>) {
         let Kind::Routine { routine, arguments, slot, .. } = &call.kind else { return };
         let mut sources = Vec::new();
         for (position, argument) in arguments.iter().enumerate() {
             sources.push(match argument {
-                Argument::Record(home) => (*home).into(),
-                Argument::Reference(slice) => self.reference_to(slice).into(),
+                Argument::Record(home) => Source::from(*home).into(),
+                Argument::Reference(slice) => {
+                    self.span(slice).unwrap_or_else(|| Operand::Memory(self.reference_to(slice)))
+                }
                 // A routine reads a constant or a word, but not their sum.
-                Argument::Value(value) => match self.plain(value) {
+                Argument::Value(value) => Operand::from(match self.plain(value) {
                     Some(source) if source.home == Home::Zero => source,
                     Some(source)
                         if source.plus == 0 && arguments[position..].iter().all(is_pure) =>
@@ -88,10 +103,10 @@ impl Emitter<'_> {
                         source
                     }
                     _ => self.snapshot(value),
-                },
+                }),
             });
         }
-        sources.extend(answer.map(Source::from));
+        sources.extend(answer.map(Operand::Memory));
         let (drive, routine) = (Bit::ON, RoutineId(*routine as u8));
         let options =
             options::GUARDED | if answer.is_some() && is_wide(call.ty) { options::WIDE } else { 0 };

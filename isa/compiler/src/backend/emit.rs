@@ -6,7 +6,7 @@
 use std::collections::{HashMap, HashSet};
 
 use rungvm_isa::Place;
-use rungvm_isa::image::MarkKind;
+use rungvm_isa::image::{Format, MarkKind};
 use rungvm_isa::opcode::{self, Op, Opcode, Target, Value16, Value32, Word, WordMut, op};
 use zerocopy::IntoBytes;
 use zerocopy::little_endian::I32;
@@ -35,16 +35,52 @@ impl Source {
     }
 }
 
-#[derive(Debug)]
-pub(super) enum Piece {
-    /// A routine's arguments are constants, or memory from a place on.
-    Op {
-        opcode: Opcode,
-        fields: Vec<u8>,
-        arguments: Vec<Source>,
+/// An argument of a routine.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Operand {
+    Constant(u32),
+    Memory(Home),
+    /// Bytes of RAM, in place of a reference to them.
+    Array {
+        home: Home,
+        bytes: u32,
     },
+    /// The same for bytes of the image's constants.
+    Constants {
+        offset: u32,
+        bytes: u32,
+    },
+}
+
+impl From<Source> for Operand {
+    /// A routine reads a constant or a word, but not their sum.
+    fn from(Source { home, plus }: Source) -> Self {
+        if home == Home::Zero { Self::Constant(plus) } else { Self::Memory(home) }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Piece {
+    Op { opcode: Opcode, fields: Vec<u8>, arguments: Vec<Operand> },
     Label(Label),
     Mark(MarkKind, Place),
+}
+
+impl Piece {
+    pub fn of<T: Op>(op: T) -> Self {
+        let fields = IntoBytes::as_bytes(&op).to_vec();
+        Self::Op { opcode: T::OPCODE, fields, arguments: Vec::new() }
+    }
+
+    /// Its fields, if it is a `T`.
+    pub fn fields<T: Op>(&self) -> Option<T> {
+        match self {
+            Self::Op { opcode, fields, .. } if *opcode == T::OPCODE => {
+                T::read_from_bytes(fields).ok()
+            }
+            _ => None,
+        }
+    }
 }
 
 /// The code of a whole module.
@@ -67,6 +103,8 @@ pub(super) struct Code {
 
 pub(super) struct Emitter<'m> {
     pub module: &'m Module,
+    /// The latest whose opcodes may be used.
+    pub format: Format,
     pub code: Code,
     pub reachable: Vec<Vec<bool>>,
     /// Where subroutines leave their results.
@@ -81,7 +119,7 @@ pub(super) struct Emitter<'m> {
 }
 
 impl<'m> Emitter<'m> {
-    pub fn new(module: &'m Module, result: Home) -> Self {
+    pub fn new(module: &'m Module, format: Format, result: Home) -> Self {
         let code = Code {
             frames: module.functions.iter().map(|function| function.words).collect(),
             labels: module.labels + module.functions.len() as u32,
@@ -90,6 +128,7 @@ impl<'m> Emitter<'m> {
         let (reachable, place) = (module.reachable(), Place::Line { file: 1, line: 1 });
         Self {
             module,
+            format,
             code,
             reachable,
             result,
@@ -133,10 +172,10 @@ impl<'m> Emitter<'m> {
     }
 
     pub fn emit<T: Op>(&mut self, op: T) {
-        self.emit_with(op, Vec::new());
+        self.code.pieces.push(Piece::of(op));
     }
 
-    pub fn emit_with<T: Op>(&mut self, op: T, arguments: Vec<Source>) {
+    pub fn emit_with<T: Op>(&mut self, op: T, arguments: Vec<Operand>) {
         self.code.pieces.push(Piece::Op {
             opcode: T::OPCODE,
             fields: IntoBytes::as_bytes(&op).to_vec(),
@@ -146,10 +185,9 @@ impl<'m> Emitter<'m> {
 
     /// Removes the last opcode, if it is a `T` and no label or line has come since.
     fn take_back<T: Op>(&mut self) -> Option<T> {
-        let is_wanted =
-            |last: &mut Piece| matches!(last, Piece::Op { opcode, .. } if *opcode == T::OPCODE);
-        let Piece::Op { fields, .. } = self.code.pieces.pop_if(is_wanted)? else { return None };
-        T::read_from_bytes(&fields).ok()
+        let last = self.code.pieces.last()?.fields()?;
+        self.code.pieces.pop();
+        Some(last)
     }
 
     fn number(&mut self, home: Home) -> usize {

@@ -1,13 +1,14 @@
 //! Gives a module's code its addresses, and writes it into an image.
 
 use rungvm_isa::Place;
-use rungvm_isa::image::{Assembler, EntryKind, Key, KeyKind, Section, Symbol};
+use rungvm_isa::image::{Assembler, EntryKind, Format, Key, KeyKind, Section, Symbol};
 use rungvm_isa::layout::{Area, Element, Layout};
 use rungvm_isa::opcode::{Argument, FieldKind, Form, Mode, Opcode, op};
+use rungvm_isa::record::Reference;
 use rungvm_isa::retained::Region;
 
 use super::call::CHUNK_WORDS;
-use super::emit::{Code, Emitter, Piece, Source};
+use super::emit::{Code, Emitter, Operand, Piece};
 use super::{FunctionId, Home, Label, Module, Statement};
 
 /// How often a call may come back to its caller.
@@ -18,6 +19,7 @@ const RECURSION_LEVELS: u32 = 128;
 pub(crate) struct Object {
     module: Module,
     code: Code,
+    format: Format,
     entries: Vec<(EntryKind, Label)>,
     frames: Vec<Element>,
     /// The stack of recursive calls, and its chunks.
@@ -28,13 +30,17 @@ pub(crate) struct Object {
 
 impl Object {
     /// Generates the code, and widens the layout to hold its memory. The error says what ran out.
-    pub fn new(mut module: Module, layout: &mut Layout) -> Result<Self, &'static str> {
+    pub fn new(
+        mut module: Module,
+        format: Format,
+        layout: &mut Layout,
+    ) -> Result<Self, &'static str> {
         const VARIABLES: &str = "the variables and the frames of subroutines need more than 48 KB";
         let has_subroutines = module.functions.len() > 1;
         let result = module
             .allocate(Area::Variable, if has_subroutines { 2 } else { 0 })
             .ok_or(VARIABLES)?;
-        let (code, entries) = generate(&module, Home::Fixed(result));
+        let (code, entries) = generate(&module, format, Home::Fixed(result));
         if code.homes.len() > u16::MAX.into() || code.return_sites.len() > u16::MAX.into() {
             return Err("the program has more than 65,535 calls, or uses as many different words");
         }
@@ -70,6 +76,7 @@ impl Object {
         Ok(Self {
             module,
             code,
+            format,
             entries,
             frames,
             stack: (stack, chunks),
@@ -127,9 +134,9 @@ impl Object {
                         Section::Code,
                         self.resolve(*opcode, fields, layout, &offsets).as_slice(),
                     );
-                    arguments.iter().for_each(|&source| {
-                        assembler.append(Section::Code, &self.argument(source))
-                    });
+                    for &operand in arguments {
+                        assembler.argument(&self.argument(operand, layout));
+                    }
                 }
                 Piece::Mark(kind, at) => {
                     place = *at;
@@ -214,17 +221,22 @@ impl Object {
         resolved
     }
 
-    fn argument(&self, source: Source) -> Argument {
-        Argument::new(if source.home == Home::Zero {
-            Mode::Integer(source.plus as i32)
-        } else {
-            Mode::Memory(self.element(source.home))
-        })
+    fn argument(&self, operand: Operand, layout: &Layout) -> Argument {
+        let span = |start: u32, bytes: u32| {
+            Mode::Span(Reference { start: start.into(), end: (start + bytes).into() })
+        };
+        let argument = Argument::new(match operand {
+            Operand::Constant(bits) => Mode::Integer(bits as i32),
+            Operand::Memory(home) => Mode::Memory(self.element(home)),
+            Operand::Array { home, bytes } => span(self.offset(home, layout) as u32, bytes),
+            Operand::Constants { offset, bytes } => span(Reference::CONSTANTS + offset, bytes),
+        });
+        argument.resolved_in(layout).filter(|_| self.format >= Format::V2).unwrap_or(argument)
     }
 }
 
-fn generate(module: &Module, result: Home) -> (Code, Vec<(EntryKind, Label)>) {
-    let (mut emitter, mut entries) = (Emitter::new(module, result), Vec::new());
+fn generate(module: &Module, format: Format, result: Home) -> (Code, Vec<(EntryKind, Label)>) {
+    let (mut emitter, mut entries) = (Emitter::new(module, format, result), Vec::new());
     for (number, function) in module.functions.iter().enumerate().skip(1) {
         emitter.put_label(emitter.entry(FunctionId(number)));
         emitter.statements(FunctionId(number), &function.body);
@@ -240,6 +252,9 @@ fn generate(module: &Module, result: Home) -> (Code, Vec<(EntryKind, Label)>) {
     }
     if entries.is_empty() && module.functions.len() > 1 {
         emitter.emit(op::End {});
+    }
+    if format >= Format::V2 {
+        emitter.code.fuse();
     }
     (emitter.code, entries)
 }

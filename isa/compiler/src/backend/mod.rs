@@ -10,10 +10,12 @@ mod call;
 mod emit;
 mod expression;
 mod fold;
+mod fuse;
 mod link;
 mod memory;
 mod module;
 mod value;
+mod wide;
 
 pub(crate) use expression::{Argument, Arithmetic, Expr, Lvalue, Relation, Statement};
 pub(crate) use link::Object;

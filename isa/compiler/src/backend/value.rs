@@ -1,7 +1,8 @@
 //! Expressions to opcodes.
 
 use rungvm_isa::Type;
-use rungvm_isa::opcode::op;
+use rungvm_isa::image::Format;
+use rungvm_isa::opcode::{Value16, op};
 
 use super::emit::{Emitter, Source};
 use super::expression::{Kind, is_wide};
@@ -38,6 +39,11 @@ impl Emitter<'_> {
             return source;
         }
         match &expression.kind {
+            Kind::Resize(inner)
+                if !is_wide(expression.ty) && self.clamped_float(inner).is_some() =>
+            {
+                self.snapshot(expression)
+            }
             Kind::Resize(inner) if !is_wide(expression.ty) || is_wide(inner.ty) => {
                 self.value(inner)
             }
@@ -145,11 +151,8 @@ impl Emitter<'_> {
         self.scoped(|this| match &expression.kind {
             Kind::Binary(how, parts) if wide => this.floats(*how, parts, to),
             Kind::Binary(how, parts) => this.integers(*how, parts, to),
-            Kind::Compute(operator, parts) => {
-                let (a, b) = this.both(parts);
-                let (a, b, to) = (this.value32(a), this.value32(b), this.word_mut(to));
-                this.emit(op::Compute32 { a, b, operator: (*operator as u16).into(), to });
-            }
+            Kind::Compute(operator, parts) => this.compute(*operator, parts, to),
+            Kind::Resize(inner) if !wide && this.float_to_word(inner, to).is_some() => {}
             Kind::Resize(inner) if is_wide(inner.ty) == wide => this.store(inner, to),
             Kind::Resize(inner) if wide => {
                 let from = this.value(inner);
@@ -164,11 +167,8 @@ impl Emitter<'_> {
                     |this, arm| this.store(arm, to),
                 );
             }
-            Kind::Routine { answers: true, .. } => {
-                let answer = this.temporary(2);
-                this.routine(expression, Some(answer));
-                this.copy(answer.into(), to, wide);
-            }
+            // A routine writes its answer last, and only if it succeeds.
+            Kind::Routine { answers: true, .. } => this.routine(expression, Some(to)),
             Kind::Routine { .. } | Kind::SetReference(..) => this.effect(expression),
             _ => {
                 let source = this.value(expression);
@@ -180,6 +180,14 @@ impl Emitter<'_> {
     fn load_item(&mut self, row: Row, index: &Expr, to: Home) {
         let (index, size) = (self.value(index), row.item().size());
         let index = self.value16(index);
+        if self.format >= Format::V2 && !matches!(row, Row::Array { .. }) {
+            if size < 4 {
+                return self.add_item(row, index, Home::Zero, to);
+            }
+            let reference = self.reference_to(&Slice::from(row));
+            let (reference, to) = (self.word(reference), self.word_mut(to));
+            return self.emit(op::LoadPairVia { reference, index, to });
+        }
         let Row::Array { home, count, .. } = row else {
             let reference = self.reference_to(&Slice::from(row));
             let pair = if size == 4 { to } else { self.temporary(2) };
@@ -200,6 +208,46 @@ impl Emitter<'_> {
         }
     }
 
+    /// Stores the sum of a word and an item of 8 or 16 bits. It needs format 2.
+    pub fn add_item(&mut self, row: Row, index: Value16, plus: Home, to: Home) {
+        let (plus, to) = (self.word(plus), self.word_mut(to));
+        let is_byte = row.item().size() == 1;
+        match row {
+            Row::Array { home, count, .. } if is_byte => {
+                let row = self.row(home, count.into());
+                self.emit(op::AddByte { row, index, plus, to });
+            }
+            Row::Array { home, count, .. } => {
+                let row = self.row(home, count.into());
+                self.emit(op::AddWord { row, index, plus, to });
+            }
+            Row::Via { .. } | Row::Constant { .. } => {
+                let reference = self.reference_to(&Slice::from(row));
+                let reference = self.word(reference);
+                if is_byte {
+                    self.emit(op::LoadByteVia { reference, index, plus, to });
+                } else {
+                    self.emit(op::LoadWordVia { reference, index, plus, to });
+                }
+            }
+        }
+    }
+
+    /// Stores an item of what a reference refers to. It needs format 2.
+    fn store_via(&mut self, reference: Home, size: usize, index: Value16, value: Source) {
+        let reference = self.word(reference);
+        if size == 4 {
+            let from = self.value32(value);
+            return self.emit(op::StorePairVia { reference, index, from });
+        }
+        let from = self.value16(value);
+        if size == 1 {
+            self.emit(op::StoreByteVia { reference, index, from });
+        } else {
+            self.emit(op::StoreWordVia { reference, index, from });
+        }
+    }
+
     /// Stores an item, and gives the value stored if that `is_used`.
     fn set_item(&mut self, row: Row, parts: &[Expr; 2], is_used: bool) -> Source {
         let ((index, mut value), size) = (self.both(parts), row.item().size());
@@ -212,6 +260,10 @@ impl Emitter<'_> {
         let index = self.value16(index);
         let Row::Array { home, count, .. } = row else {
             let reference = self.reference_to(&Slice::from(row));
+            if self.format >= Format::V2 {
+                self.store_via(reference, size, index, value);
+                return value;
+            }
             // The opcode reads two words whatever it stores, and the last word of RAM has no next.
             let from = if size == 4 || value.home == Home::Zero {
                 value

@@ -16,13 +16,15 @@
 
 #[cfg(feature = "applied")]
 mod operands;
+#[cfg(feature = "script")]
+mod rows;
 
 use core::mem::offset_of;
 
 use rungvm_isa::opcode::{
-    Bit, BitMut, Contact, Flags, Op, Opcode, Row, Value16, Value32, Word, WordMut,
+    Bit, BitMut, Contact, Flags, Op, Opcode, Value16, Value32, Word, WordMut,
 };
-use rungvm_isa::record::{Chunk, TimerRecord};
+use rungvm_isa::record::TimerRecord;
 use zerocopy::{FromBytes, Immutable, IntoBytes, Unaligned};
 
 use crate::machine::memory::Cells;
@@ -283,39 +285,5 @@ impl Ram<'_> {
     #[inline(always)]
     pub fn value32(self, value: &Value32) -> i32 {
         self.get(value.word).get().wrapping_add(value.plus.get())
-    }
-}
-
-#[cfg_attr(not(feature = "script"), allow(dead_code))]
-impl Ram<'_> {
-    #[inline(always)]
-    pub fn item<T: Plain>(self, row: &Row<T>, index: u16) -> Option<T> {
-        row.offset_of(index).map(|offset| self.read(offset))
-    }
-
-    #[inline(always)]
-    pub fn put_item<T: Plain>(self, row: &Row<T>, index: u16, value: T) -> Option<()> {
-        row.offset_of(index).map(|offset| self.write(offset, value))
-    }
-
-    /// Copies a frame to the chunks of `stack` from `first` on, or back, if the stack has them.
-    #[inline(always)]
-    pub fn copy_frame(
-        self,
-        frame: &Row<Chunk>,
-        stack: &Row<Chunk>,
-        first: u32,
-        saves: bool,
-    ) -> Option<()> {
-        const SIZE: usize = size_of::<Chunk>();
-        let chunks = u32::from(frame.count.get());
-        (chunks > 0 && first.checked_add(chunks)? <= stack.count.get().into()).then_some(())?;
-        let (own, saved) = (frame.bytes().start, stack.bytes().start + first as usize * SIZE);
-        let (from, to) = if saves { (own, saved) } else { (saved, own) };
-        let copy = |chunk| self.write(to + chunk * SIZE, self.read::<Chunk>(from + chunk * SIZE));
-        // Most frames are one chunk.
-        copy(0);
-        (1..chunks as usize).for_each(copy);
-        Some(())
     }
 }

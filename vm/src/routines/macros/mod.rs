@@ -30,7 +30,7 @@ impl Call<'_, '_> {
 
     /// The bits of a 32-bit operand.
     fn pair(&self, position: usize) -> Result<u32, Cause> {
-        Ok(self.values_of(position, 1, true)?.get(0) as u32)
+        Ok(self.value_of(position, true)? as u32)
     }
 
     fn value_type(&self, position: usize) -> Result<Type, Cause> {

@@ -6,7 +6,7 @@ use rungvm_isa::Type;
 
 use super::{ShortText, decimal};
 use crate::machine::fault::Cause;
-use crate::machine::memory::store;
+use crate::machine::memory::{Cells, store};
 use crate::routines::{Call, Outcome, require};
 use crate::vm::variables::split_at_mark;
 
@@ -38,11 +38,6 @@ pub(crate) fn to_hex(call: &Call<'_, '_>) -> Outcome {
     Ok(())
 }
 
-/// The decimal digits of a number at these places, the highest first.
-fn places(number: u32, places: core::ops::Range<usize>) -> impl Iterator<Item = u8> + Clone {
-    places.rev().map(move |at| place(number, at))
-}
-
 fn place(number: u32, at: usize) -> u8 {
     b'0' + ((0..at.min(10)).fold(number, |rest, _| rest / 10) % 10) as u8
 }
@@ -51,10 +46,27 @@ fn length(number: u32) -> usize {
     number.checked_ilog10().unwrap_or(0) as usize + 1
 }
 
+/// Fills some room with the last digits of a number, and gives what is left of that.
+fn write_digits(room: &Cells, mut number: u32) -> u32 {
+    for cell in room.iter().rev() {
+        cell.set(b'0' + (number % 10) as u8);
+        number /= 10;
+    }
+    number
+}
+
+/// Room for a text of this length, whose zero is written already.
+fn text_room<'m>(call: &Call<'_, 'm>, length: usize) -> Result<&'m Cells, Cause> {
+    let (end, text) = call.room(0, length + 1)?.split_last().ok_or(Cause::OUT_OF_RANGE)?;
+    end.set(0);
+    Ok(text)
+}
+
 /// `to value digits`.
 pub(crate) fn digits(call: &Call<'_, '_>) -> Outcome {
     let (value, digits) = (call.pair(1)?, call.count(2)?);
-    call.put_text(0, places(value, 0..if digits == 0 { length(value) } else { digits }))
+    write_digits(text_room(call, if digits == 0 { length(value) } else { digits })?, value);
+    Ok(())
 }
 
 /// `to value decimals type`.
@@ -62,11 +74,17 @@ pub(crate) fn integer_to_text(call: &Call<'_, '_>) -> Outcome {
     let (bits, decimals) = (call.pair(1)?, call.count(2)?);
     let is_negative = matches!(call.value_type(3)?, Type::I16 | Type::I32) && (bits as i32) < 0;
     let size = if is_negative { bits.wrapping_neg() } else { bits };
-    let text = repeat_n(b'-', is_negative.into())
-        .chain(places(size, decimals..length(size).max(decimals + 1)))
-        .chain(repeat_n(b'.', decimals.min(1)))
-        .chain(places(size, 0..decimals));
-    call.put_text(0, text)
+    let before_point = usize::from(is_negative) + length(size).saturating_sub(decimals).max(1);
+    let text = text_room(call, before_point + decimals.min(1) + decimals)?;
+    let (whole, rest) = text.split_at_checked(before_point).unwrap_or_default();
+    let mut left = size;
+    if let Some((point, fraction)) = rest.split_first() {
+        point.set(b'.');
+        left = write_digits(fraction, size);
+    }
+    write_digits(whole, left);
+    whole.first().filter(|_| is_negative).inspect(|sign| sign.set(b'-'));
+    Ok(())
 }
 
 /// `to value decimals`: the shortest decimal form, cut or filled up with zeros.

@@ -31,7 +31,8 @@ pub(crate) fn order(call: &Call<'_, '_>) -> Outcome {
 /// `text character answer`.
 pub(crate) fn find(call: &Call<'_, '_>) -> Outcome {
     let wanted = call.word(1)?;
-    let found = call.text(0)?.bytes().position(|byte| u16::from(byte) == wanted);
+    let text = call.text(0)?;
+    let found = u8::try_from(wanted).ok().and_then(|byte| text.position(byte));
     call.answer(found.map_or(u16::MAX, |position| position as u16))
 }
 

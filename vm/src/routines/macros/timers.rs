@@ -2,7 +2,6 @@
 
 use rungvm_isa::layout::Area;
 use rungvm_isa::macros::{MacroTimer, TIMERS};
-use rungvm_isa::record::Reference;
 
 use crate::machine::fault::Cause;
 use crate::machine::memory::{load, store};
@@ -13,7 +12,7 @@ const TICK_US: u64 = 100_000;
 /// `timer block`.
 pub(crate) fn start(call: &Call<'_, '_>) -> Outcome {
     call.room(1, 8)?;
-    let start = load::<Reference>(call.cells(1)?).start.get();
+    let start = call.reference(1)?.start.get();
     let block = call.memory.layout.element_at(start as usize).ok_or(Cause::OUT_OF_RANGE)?;
     let (cells, area, index) =
         (call.cells(0)?, u16::from(block.area.id()).into(), block.index.into());

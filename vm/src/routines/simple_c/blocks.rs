@@ -5,6 +5,7 @@ use rungvm_isa::opcode::Digits;
 use crate::machine::fault::Cause;
 use crate::machine::memory::Cells;
 use crate::machine::span::Span;
+use crate::routines::call::VALUE_WORK;
 use crate::routines::ladder::text::MODBUS;
 use crate::routines::{Call, Outcome};
 
@@ -30,13 +31,26 @@ pub(crate) fn fill(call: &Call<'_, '_>) -> Outcome {
 /// `needle length block length answer`: one more than the offset just past the first match, or 0.
 pub(crate) fn find(call: &Call<'_, '_>) -> Outcome {
     let (needle, block) = (call.block(0, call.count(1)?)?, call.block(2, call.count(3)?)?);
-    let ends_match = |&end: &usize| {
-        let part = block.part(end - needle.len()..end).unwrap_or(Span::Rom(&[]));
-        let alike = part.bytes().zip(needle.bytes()).take_while(|(a, b)| a == b).count();
-        call.charge(alike);
-        alike == needle.len()
-    };
-    call.put(4, (needle.len()..=block.len()).find(ends_match).map_or(0, |end| end as i32 + 1))
+    let end = first_match(call, needle, block).map(|start| start + needle.len());
+    call.put(4, end.map_or(0, |end| end as i32 + 1))
+}
+
+fn first_match(call: &Call<'_, '_>, needle: Span<'_>, block: Span<'_>) -> Option<usize> {
+    if needle.len() == 0 {
+        return Some(0);
+    }
+    let starts = block.len().checked_sub(needle.len())? + 1;
+    let mut start = 0;
+    loop {
+        start += block.part(start..starts)?.position(needle.get(0))?;
+        let alike = (1..needle.len()).take_while(|&at| block.get(start + at) == needle.get(at));
+        let length = 1 + alike.count();
+        call.charge(VALUE_WORK + length);
+        if length == needle.len() {
+            return Some(start);
+        }
+        start += 1;
+    }
 }
 
 /// `to bits count`: packs bits eight to a byte, lowest first.

@@ -10,7 +10,8 @@ pub(super) mod inputs;
 pub(super) mod requests;
 pub(super) mod timers;
 
-use rungvm_isa::opcode::Mode;
+use rungvm_isa::opcode::{Argument, Mode};
+use rungvm_isa::record::Reference;
 
 use super::Call;
 use crate::machine::fault::Cause;
@@ -19,8 +20,9 @@ use crate::machine::span::Span;
 
 impl<'m> Call<'_, 'm> {
     /// A 16-bit operand, without a sign.
+    #[inline]
     pub fn count(&self, position: usize) -> Result<usize, Cause> {
-        Ok(usize::from(self.values_of(position, 1, false)?.unsigned(0) as u16))
+        Ok(usize::from(self.value_of(position, false)? as u16))
     }
 
     /// The memory of an operand that is a variable, for a routine's own record.
@@ -29,9 +31,18 @@ impl<'m> Call<'_, 'm> {
         Ok(self.memory.from(first))
     }
 
+    /// The reference that an operand is, or holds.
+    #[inline]
+    pub fn reference(&self, position: usize) -> Result<Reference, Cause> {
+        match self.arguments.get(position).and_then(Argument::span) {
+            Some(span) => Ok(span),
+            None => Ok(load(self.cells(position)?)),
+        }
+    }
+
     /// What an operand refers to.
     pub fn span(&self, position: usize) -> Result<Span<'m>, Cause> {
-        Span::of(self.machine.image, self.memory, load(self.cells(position)?))
+        Span::of(self.machine.image, self.memory, self.reference(position)?)
             .ok_or(Cause::OUT_OF_RANGE)
     }
 

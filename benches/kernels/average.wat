@@ -1,0 +1,13 @@
+(module (memory 1)
+  (func (export "run") (param $next i32) (result i32)
+    (local $i i32) (local $slot i32) (local $result i32) (local $sum f32) (local $value f32)
+    (memory.fill (i32.const 0) (i32.const 0) (i32.const 64))
+    (loop
+      (local.set $next (i32.and (i32.add (i32.mul (local.get $next) (i32.const 25173)) (i32.const 13849)) (i32.const 0xFFFF)))
+      (local.set $value (f32.add (f32.mul (f32.convert_i32_u (i32.shr_u (local.get $next) (i32.const 4))) (f32.const 0.25)) (f32.const 4)))
+      (local.set $slot (i32.and (local.get $i) (i32.const 60)))
+      (local.set $sum (f32.add (local.get $sum) (f32.sub (local.get $value) (f32.load (local.get $slot)))))
+      (f32.store (local.get $slot) (local.get $value))
+      (local.set $result (i32.add (local.get $result) (i32.trunc_sat_f32_u (f32.div (local.get $sum) (f32.const 16)))))
+      (br_if 0 (i32.lt_u (local.tee $i (i32.add (local.get $i) (i32.const 4))) (i32.const 8000))))
+    (local.get $result)))

@@ -1,0 +1,30 @@
+(module (memory 1)
+  (func $total (param $at i32) (param $end i32) (result i32) (local $sum i32)
+    (loop
+      (local.set $sum (i32.add (local.get $sum) (i32.load16_u (local.get $at))))
+      (br_if 0 (i32.lt_u (local.tee $at (i32.add (local.get $at) (i32.const 2))) (local.get $end))))
+    (local.get $sum))
+  (func $largest (param $at i32) (param $end i32) (result i32) (local $best i32)
+    (loop
+      (if (i32.gt_u (i32.load16_u (local.get $at)) (local.get $best))
+        (then (local.set $best (i32.load16_u (local.get $at)))))
+      (br_if 0 (i32.lt_u (local.tee $at (i32.add (local.get $at) (i32.const 2))) (local.get $end))))
+    (local.get $best))
+  (func $smooth (param $at i32) (param $end i32)
+    (local.set $end (i32.sub (local.get $end) (i32.const 2)))
+    (loop
+      (i32.store16 offset=2 (local.get $at)
+        (i32.shr_u (i32.add (i32.load16_u (local.get $at)) (i32.load16_u offset=2 (local.get $at))) (i32.const 1)))
+      (br_if 0 (i32.lt_u (local.tee $at (i32.add (local.get $at) (i32.const 2))) (local.get $end)))))
+  (func (export "run") (param $next i32) (result i32) (local $i i32) (local $result i32)
+    (loop
+      (local.set $next (i32.and (i32.add (i32.mul (local.get $next) (i32.const 25173)) (i32.const 13849)) (i32.const 0xFFFF)))
+      (i32.store16 (local.get $i) (i32.shr_u (local.get $next) (i32.const 8)))
+      (br_if 0 (i32.lt_u (local.tee $i (i32.add (local.get $i) (i32.const 2))) (i32.const 400))))
+    (local.set $i (i32.const 10))
+    (loop
+      (call $smooth (i32.const 0) (i32.const 400))
+      (local.set $result (i32.add (local.get $result)
+        (i32.add (call $total (i32.const 0) (i32.const 400)) (call $largest (i32.const 0) (i32.const 400)))))
+      (br_if 0 (local.tee $i (i32.sub (local.get $i) (i32.const 1)))))
+    (local.get $result)))

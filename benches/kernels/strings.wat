@@ -1,0 +1,30 @@
+(module (memory 1)
+  (data (i32.const 100) "Tank level ")
+  (data (i32.const 120) " mm, ALARM")
+  (data (i32.const 140) " mm, ok")
+  (func (export "run") (param $next i32) (result i32)
+    (local $left i32) (local $at i32) (local $rest i32) (local $length i32) (local $result i32)
+    (local.set $left (i32.const 100))
+    (loop
+      (local.set $rest (local.tee $next (i32.and (i32.add (i32.mul (local.get $next) (i32.const 25173)) (i32.const 13849)) (i32.const 0xFFFF))))
+      (memory.copy (i32.const 0) (i32.const 100) (i32.const 11))
+      (local.set $at (i32.const 5))
+      (loop
+        (i32.store8 offset=10 (local.get $at) (i32.add (i32.rem_u (local.get $rest) (i32.const 10)) (i32.const 48)))
+        (local.set $rest (i32.div_u (local.get $rest) (i32.const 10)))
+        (br_if 0 (local.tee $at (i32.sub (local.get $at) (i32.const 1)))))
+      (if (i32.and (local.get $next) (i32.const 0x4000))
+        (then (memory.copy (i32.const 16) (i32.const 120) (i32.const 10)) (local.set $length (i32.const 26)))
+        (else (memory.copy (i32.const 16) (i32.const 140) (i32.const 7)) (local.set $length (i32.const 23))))
+      (block $searched
+        (loop
+          (if (i32.eq (i32.load (local.get $at)) (i32.const 0x52414C41))
+            (then (if (i32.eq (i32.load8_u offset=4 (local.get $at)) (i32.const 0x4D))
+              (then (local.set $result (i32.add (local.get $result) (i32.const 1))) (br $searched)))))
+          (br_if 0 (i32.le_u (i32.add (local.tee $at (i32.add (local.get $at) (i32.const 1))) (i32.const 5)) (local.get $length)))))
+      (local.set $at (i32.const 0))
+      (loop
+        (local.set $result (i32.add (local.get $result) (i32.load8_u (local.get $at))))
+        (br_if 0 (i32.lt_u (local.tee $at (i32.add (local.get $at) (i32.const 1))) (local.get $length))))
+      (br_if 0 (local.tee $left (i32.sub (local.get $left) (i32.const 1)))))
+    (local.get $result)))
