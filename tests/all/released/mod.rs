@@ -1,4 +1,7 @@
-//! What earlier releases stored must open whole. The files of `tests/released` never change.
+//! What earlier releases stored must open whole. `tests/released/README.md` describes the files.
+
+mod cases;
+mod host;
 
 use std::collections::HashSet;
 

@@ -1,0 +1,2 @@
+$U10 = RUNW "job.exe"
+$U11 = 1
