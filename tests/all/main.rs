@@ -13,3 +13,4 @@ mod scenarios;
 mod simple_c;
 mod spec;
 mod support;
+mod verifier;
