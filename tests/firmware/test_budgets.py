@@ -2,19 +2,17 @@
 
 import re
 import struct
-import tomllib
 from pathlib import Path
-from typing import Any
 
 import pytest
 
 import fx_tool
 from board import Board
+from budgets import BUDGETS, hold_to
 from conftest import Boot
 from tools import PROJECTS, build, elf, eventually, record, run, symbols
 
-BUDGETS = tomllib.loads(Path(__file__).with_name("budgets.toml").read_text())
-DOWNLOAD = BUDGETS.pop("download")
+DESCRIPTOR = b"\x7frungvm runtime\0"
 PANIC = re.compile(r"panic|rust_begin_unwind|unwrap_failed|expect_failed")
 ALLOCATOR = re.compile(r"alloc|sbrk")
 
@@ -46,43 +44,71 @@ def use_every_port(board: Board) -> None:
     fx_tool.start(board.fx_port)
 
 
-def hold_to(what: str, budget: dict[str, Any], **used: int) -> None:
-    for name, size in used.items():
-        if size > budget[name]:
-            record(over_budget=f"{name} of {what}", budget=budget[name], measured=size)
-            assert size <= budget.get("ceilings", {}).get(name, 0), f"{name} has grown to {size}"
+def takes_a_download(board: Board, folder: Path) -> bool:
+    (folder / "short.il").write_text("LD X0\nOR M8000\nANI T0\nOUT Y3\nDEMUL D0 K2 D2\nEND\n")
+    steps = build(folder / "short.il", folder / "short.bin", "--format", "fx").read_bytes()
+    return fx_tool.download(board.fx_port, steps)
 
 
-def test_stack_of_a_download(boot: Boot, tmp_path: Path) -> None:
-    board = boot("full", PROJECTS / "full")
-    (tmp_path / "short.il").write_text("LD X0\nOR M8000\nANI T0\nOUT Y3\nDEMUL D0 K2 D2\nEND\n")
-    steps = build(tmp_path / "short.il", tmp_path / "short.bin", "--format", "fx").read_bytes()
-    assert fx_tool.download(board.fx_port, steps)
-    eventually(board.leds, 0b1000)
-    record(stack_during_a_download=board.stack_used())
-    hold_to("a download", DOWNLOAD, stack=board.stack_used())
-
-
-@pytest.mark.parametrize("firmware", BUDGETS)
-def test_budget(firmware: str, boot: Boot, tmp_path: Path) -> None:
-    code, data, zeroed = map(int, run("arm-none-eabi-size", elf(firmware)).split()[6:9])
-    image = build(PROJECTS / firmware, tmp_path / "image.rvm").read_bytes()
-    (program_ram,) = struct.unpack_from("<I", image, 16)
-
+def deepest_stack(firmware: str, boot: Boot, folder: Path) -> int:
     board = boot(firmware, PROJECTS / firmware)
     eventually(lambda: board.leds() & 1, 1)
     if firmware != "basic":
         use_every_port(board)
+        if takes_a_download(board, folder):
+            eventually(board.leds, 0b1000)
+        else:
+            assert firmware != "full"
+    return board.stack_used()
 
-    # The static RAM includes all that is set aside for programs and downloads.
-    used = {"flash": code + data + len(image), "ram": data + zeroed, "stack": board.stack_used()}
-    record(
-        build=firmware,
-        runtime=code + data,
-        image=len(image),
-        flash=used["flash"],
-        RAM=used["ram"],
-        of_which_devices=program_ram,
-        stack=used["stack"],
-    )
-    hold_to(firmware, BUDGETS[firmware], **used)
+
+def sections(firmware: str) -> dict[str, int]:
+    names, sizes = map(str.split, run("arm-none-eabi-size", elf(firmware)).splitlines())
+    return dict(zip(names[:3], map(int, sizes[:3]), strict=True))
+
+
+def ram_needed(program: Path, folder: Path) -> int:
+    image = build(program, folder / "image.rvm").read_bytes()
+    return int(struct.unpack_from("<I", image, 16)[0])
+
+
+def ram_for_programs(firmware: str) -> int:
+    """Word 4 of its descriptor."""
+    words = elf(firmware).read_bytes().partition(DESCRIPTOR)[2]
+    return int(struct.unpack_from("<5I", words)[4])
+
+
+@pytest.mark.parametrize("firmware", BUDGETS)
+def test_flash_budget(firmware: str, tmp_path: Path, request: pytest.FixtureRequest) -> None:
+    sizes = sections(firmware)
+    runtime = sizes["text"] + sizes["data"]
+    image = build(BUDGETS[firmware].program, tmp_path / "image.rvm").stat().st_size
+    record(build=firmware, runtime=runtime, image=image, flash=runtime + image)
+    hold_to(firmware, "flash", runtime + image, request)
+
+
+@pytest.mark.parametrize("firmware", BUDGETS)
+def test_ram_budget(
+    firmware: str, boot: Boot, tmp_path: Path, request: pytest.FixtureRequest
+) -> None:
+    sizes = sections(firmware)
+    devices = ram_needed(BUDGETS[firmware].program, tmp_path)
+    # The static RAM includes all that is set aside for programs and downloads. Where that is too
+    # little for the program, the figure is that of a firmware with just enough.
+    static = sizes["data"] + sizes["bss"] + max(0, devices - ram_for_programs(firmware))
+    stack = deepest_stack(firmware, boot, tmp_path)
+    record(build=firmware, static=static, of_which_devices=devices, stack=stack, RAM=static + stack)
+    hold_to(firmware, "ram", static + stack, request)
+
+
+# What the budgets ask for besides sizes.
+
+
+@pytest.mark.xfail(strict=True, raises=AssertionError, reason="basic has too little RAM for motor")
+def test_basic_has_room_for_its_budgeted_program(tmp_path: Path) -> None:
+    assert ram_needed(BUDGETS["basic"].program, tmp_path) <= ram_for_programs("basic")
+
+
+@pytest.mark.xfail(strict=True, raises=AssertionError, reason="ladder is built without downloads")
+def test_ladder_takes_downloads_as_its_budget_asks(boot: Boot, tmp_path: Path) -> None:
+    assert takes_a_download(boot("ladder", PROJECTS / "ladder"), tmp_path)
