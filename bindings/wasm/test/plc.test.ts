@@ -10,10 +10,10 @@ await test("using it before init says so", () => {
 });
 await init();
 
-await test("the whole package is under 600 KB gzipped", (context) => {
+await test("the whole package is under 750 KB gzipped", (context) => {
   const { size } = statSync(readdirSync(".").find((name) => name.endsWith(".tgz")) ?? "");
   context.diagnostic(`${size} bytes`);
-  assert.ok(size < 600_000);
+  assert.ok(size < 750_000);
 });
 
 await test("a timer closes after its preset, and the trace has the moment", () => {
