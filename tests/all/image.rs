@@ -8,7 +8,7 @@ use rungvm_isa::opcode::{Bit, BitMut, Target, op};
 
 use crate::support::{Board, assert_current, device, ladder, ladder_with, power_on, root};
 
-fn with_checksum(mut bytes: Vec<u8>) -> Vec<u8> {
+pub fn with_checksum(mut bytes: Vec<u8>) -> Vec<u8> {
     let sum = checksum(&bytes[8..]);
     bytes[4..8].copy_from_slice(&sum.to_le_bytes());
     bytes

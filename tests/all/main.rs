@@ -14,3 +14,4 @@ mod simple_c;
 mod spec;
 mod support;
 mod verifier;
+mod watchdog;

@@ -181,3 +181,22 @@ fn no_two_instructions_share_a_name_or_a_first_word() {
         codes.map(|code| format!("{code:?}").replace("Fx3", "Fnc")).all(|code| seen.insert(code))
     );
 }
+
+/// Otherwise the verifier would refuse what the compiler has accepted.
+#[test]
+fn each_instruction_suits_the_signature_of_its_routine() {
+    let constants =
+        [fx::Base::Decimal(1), fx::Base::Float(1.0), fx::Base::Text, fx::Base::Interrupt(10)];
+    for mnemonic in Mnemonic::ALL {
+        let Action::Run(routine) = mnemonic.row().action else { continue };
+        let (signature, roles) = (routine.signature(), mnemonic.row().roles);
+        assert_eq!(*signature.counts().start(), roles.len(), "{mnemonic:?}");
+        for (position, role) in roles.iter().enumerate() {
+            let takes_constants = constants.iter().any(|&base| role.accepts(base.into()));
+            assert!(
+                !(takes_constants && signature.needs_memory(position)),
+                "{mnemonic:?}, {position}"
+            );
+        }
+    }
+}

@@ -2,10 +2,16 @@
 //! is covered as soon as it is declared.
 
 use rungvm::{Image, ImageError, Place};
-use rungvm_isa::image::{Assembler, Entry, EntryKind, Mark, MarkKind, NO_LABEL, Plan, Section};
+use rungvm_isa::image::{
+    Assembler, Entry, EntryKind, Format, Mark, MarkKind, NO_LABEL, Plan, Section,
+};
 use rungvm_isa::layout::{Area, Layout};
-use rungvm_isa::opcode::{Argument, Bit, FieldKind, Form, Mode, Opcode, op};
-use rungvm_isa::routine::Routine;
+use rungvm_isa::opcode::{Argument, Bit, FieldKind, Form, Mode, Opcode, Operand, op};
+use rungvm_isa::routine::{Routine, Timing};
+use zerocopy::little_endian::U16;
+use zerocopy::{FromBytes, IntoBytes};
+
+use crate::image::with_checksum;
 
 type Verdict = Result<(), ImageError>;
 
@@ -33,9 +39,19 @@ fn layout() -> Layout {
 }
 
 fn verdict(layout: &Layout, generate: impl Fn(&mut Assembler<'_>)) -> Verdict {
+    Image::verify(&image(layout, generate)).map(drop)
+}
+
+/// The verdict when the header states this format, whatever the code needs.
+fn verdict_as(format: Format, layout: &Layout, generate: impl Fn(&mut Assembler<'_>)) -> Verdict {
+    let mut bytes = image(layout, generate);
+    bytes[8] = format as u8;
+    Image::verify(&with_checksum(bytes)).map(drop)
+}
+
+fn image(layout: &Layout, generate: impl Fn(&mut Assembler<'_>)) -> Vec<u8> {
     let plan = Plan::measure(layout, &generate);
-    let mut room = vec![0; plan.size()];
-    Image::verify(plan.write(layout, &mut room, &generate).unwrap()).map(drop)
+    plan.write(layout, &mut vec![0; plan.size()], &generate).unwrap().into()
 }
 
 /// One field of one opcode.
@@ -67,8 +83,16 @@ fn fields_where(is_wanted: impl Fn(FieldKind) -> bool) -> Vec<Subject> {
     wanted
 }
 
+fn u16_of(number: usize) -> U16 {
+    u16::try_from(number).unwrap().into()
+}
+
 fn address(number: usize) -> Vec<u8> {
-    u16::try_from(number).unwrap().to_le_bytes().into()
+    u16_of(number).to_bytes().into()
+}
+
+fn block(start: usize, count: usize) -> Vec<u8> {
+    [address(start), address(count)].concat()
 }
 
 fn row(start: usize, count: u16) -> Vec<u8> {
@@ -94,7 +118,11 @@ impl Sample {
                 FieldKind::Words { .. } => address(CONSTANTS / 2),
                 FieldKind::Row { .. } => row(CONSTANTS, 1),
                 FieldKind::Routine => vec![routine as u8],
-                FieldKind::Number | FieldKind::Target => continue,
+                FieldKind::Block { unit } => block(CONSTANTS / usize::from(unit), 1),
+                FieldKind::Operand { .. } => {
+                    Operand::word(u16_of(CONSTANTS / 2), 0).as_bytes().into()
+                }
+                FieldKind::Number | FieldKind::Target | FieldKind::FaultStep => continue,
             };
             item[subject.offset..][..value.len()].copy_from_slice(&value);
         }
@@ -121,7 +149,7 @@ impl Sample {
         code.entry(EntryKind::Ladder, 0, PLACE);
         code.begin(self.opcode, self.count);
         code.append(Section::Code, self.items.concat().as_slice());
-        code.append(Section::Code, self.arguments.as_slice());
+        self.arguments.iter().for_each(|argument| code.argument(argument));
     }
 
     /// The verdict on it, followed by an unmarked `Invert` and a marked `End` of two bytes each.
@@ -191,6 +219,54 @@ fn a_row_reaches_the_end_of_ram_and_no_further() {
 }
 
 #[test]
+fn a_block_reaches_the_end_of_ram_and_no_further() {
+    let layout = &layout();
+    for subject in fields_where(|_| true) {
+        let FieldKind::Block { unit } = subject.kind else { continue };
+        let last = layout.size() / usize::from(unit) - 3;
+        subject.expect(layout, &block(last, 3), Ok(()));
+        subject.expect(layout, &block(last + 1, 3), MALFORMED);
+        subject.expect(layout, &block(last, 4), MALFORMED);
+        subject.expect(layout, &block(last, 0xFFFF), MALFORMED);
+    }
+}
+
+#[test]
+fn an_operand_of_each_form_stays_within_ram_and_off_the_constants() {
+    const POSITIONS: usize = 5;
+    let layout = &layout();
+    for subject in fields_where(|_| true) {
+        let FieldKind::Operand { len, writes } = subject.kind else { continue };
+        let last_word = (layout.size() - usize::from(len)) / 2;
+        // A source reads as many bits as a value has.
+        let last_group = layout.size() - if writes { 4 } else { 8 * usize::from(len) };
+        let indexed =
+            |start, bits, index| Operand::indexed(start, bits, index, 0, POSITIONS as u16);
+        let variable = u16_of(CONSTANTS);
+        // How to put an address into it, the first that is no constant, and the last.
+        let forms: [(&dyn Fn(U16) -> Operand, usize, usize); 4] = [
+            (&|at| Operand::word(at, 0), CONSTANTS / 2, last_word),
+            (&|at| Operand::group(at, 4), CONSTANTS, last_group),
+            (&|at| indexed(at, 0, variable), CONSTANTS / 2, last_word + 1 - POSITIONS),
+            (&|at| indexed(at, 4, variable), CONSTANTS, last_group + 1 - POSITIONS),
+        ];
+        let on_constants = if writes { MALFORMED } else { Ok(()) };
+        for (at, first, last) in forms {
+            let edges =
+                [(first - 1, on_constants), (first, Ok(())), (last, Ok(())), (last + 1, MALFORMED)];
+            for (address, wanted) in edges {
+                subject.expect(layout, at(u16_of(address)).as_bytes(), wanted);
+            }
+        }
+        for bits in [0, 4] {
+            let by = |index| indexed(variable, bits, u16_of(index));
+            subject.expect(layout, by(last_word).as_bytes(), Ok(()));
+            subject.expect(layout, by(last_word + 1).as_bytes(), MALFORMED);
+        }
+    }
+}
+
+#[test]
 fn the_constants_can_be_read_but_not_written() {
     let layout = layout();
     for subject in fields_where(|_| true) {
@@ -199,7 +275,12 @@ fn the_constants_can_be_read_but_not_written() {
             FieldKind::Words { writes, .. } => (2, writes),
             // Its start is the low half of a longer number, whose high half is 0 in the sample.
             FieldKind::Row { .. } => (1, true),
-            FieldKind::Number | FieldKind::Target | FieldKind::Routine => continue,
+            FieldKind::Block { unit } => (unit.into(), true),
+            // Its address does not come first, so it has a test of its own.
+            FieldKind::Operand { .. } => continue,
+            FieldKind::Number | FieldKind::Target | FieldKind::Routine | FieldKind::FaultStep => {
+                continue;
+            }
         };
         for constant in 0..CONSTANTS / unit {
             subject.expect(&layout, &address(constant), if writes { MALFORMED } else { Ok(()) });
@@ -301,7 +382,8 @@ fn an_instruction_is_whole() {
         let mut bytes = [vec![opcode as u8, sample.count], sample.items.concat()].concat();
         bytes.resize(sample.size(), 0);
         for length in 1..bytes.len() {
-            let found = verdict(&layout(), |code| code.append(Section::Code, &bytes[..length]));
+            let cut = |code: &mut Assembler<'_>| code.append(Section::Code, &bytes[..length]);
+            let found = verdict_as(Format::LATEST, &layout(), cut);
             assert_eq!(found, MALFORMED, "{length} bytes of {opcode:?}");
         }
     }
@@ -366,4 +448,76 @@ fn an_argument_does_not_name_the_constants() {
             assert_eq!(sample.verdict(&layout()), MALFORMED, "{subject:?}, argument {position}");
         }
     }
+}
+
+fn call(routine: Routine, arguments: Vec<Argument>) -> Sample {
+    let opcode = if routine.timing() == Timing::Driven { Opcode::Apply } else { Opcode::Track };
+    let mut sample = Sample { count: arguments.len() as u8, arguments, ..Sample::of(opcode) };
+    let field = fields_of(opcode).into_iter().find(|field| field.kind == FieldKind::Routine);
+    sample.items[0][field.unwrap().offset] = routine as u8;
+    sample
+}
+
+#[test]
+fn a_call_has_the_operands_that_its_routine_declares() {
+    let word = Argument::new(Mode::Memory(Area::Data.at(0)));
+    for &routine in Routine::ALL {
+        let names: Vec<_> = routine.operands().split_whitespace().collect();
+        let optional = |ending| names.iter().filter(|name| name.ends_with(ending)).count();
+        let fewest = names.len() - optional("?") - optional("...");
+        let most = fewest + optional("?") + 8 * optional("...");
+        for count in 0..=most + 1 {
+            let wanted = if (fewest..=most).contains(&count) { Ok(()) } else { MALFORMED };
+            let found = call(routine, vec![word; count]).verdict(&layout());
+            assert_eq!(found, wanted, "{count} operands of {routine:?}");
+        }
+        for (position, name) in names.iter().enumerate() {
+            let mut arguments = vec![word; most];
+            arguments[position] = Argument::new(Mode::Integer(1));
+            let wanted = if name.starts_with(['&', '*']) { MALFORMED } else { Ok(()) };
+            assert_eq!(
+                call(routine, arguments).verdict(&layout()),
+                wanted,
+                "{name} of {routine:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_resolved_argument_has_the_address_of_its_element() {
+    let layout = &layout();
+    let modes = [
+        Mode::Memory(Area::Data.at(0)),
+        Mode::Memory(Area::Data.at(31)),
+        Mode::Group(Area::Relay.at(4), 4),
+    ];
+    for mode in modes {
+        let good = Argument::new(mode).resolved_in(layout).unwrap();
+        assert_eq!(call(Routine::Increment, vec![good]).verdict(layout), Ok(()));
+        // Its index register, its element and its address.
+        for byte in 3..size_of::<Argument>() {
+            let mut bytes = good.as_bytes().to_vec();
+            bytes[byte] ^= 1;
+            let bad = Argument::read_from_bytes(&bytes).unwrap();
+            assert_eq!(call(Routine::Increment, vec![bad]).verdict(layout), MALFORMED, "{bad:?}");
+        }
+    }
+}
+
+#[test]
+fn format_1_has_nothing_of_format_2() {
+    let layout = &layout();
+    let as_format_1 = |sample: Sample| {
+        verdict_as(Format::V1, layout, |code| {
+            sample.write(code);
+            code.emit(op::End {});
+        })
+    };
+    for &opcode in Opcode::ALL {
+        let wanted = if (opcode as u8) < 100 { Ok(()) } else { UNKNOWN };
+        assert_eq!(as_format_1(Sample::of(opcode)), wanted, "{opcode:?}");
+    }
+    let resolved = Argument::new(Mode::Memory(Area::Data.at(0))).resolved_in(layout).unwrap();
+    assert_eq!(as_format_1(call(Routine::Increment, vec![resolved])), MALFORMED);
 }

@@ -136,7 +136,12 @@ type Start = (Vec<i16>, Vec<bool>, [i16; 4], u32);
 fn start() -> impl Strategy<Value = Start> {
     let index = || prop_oneof![4 => -2..8i16, 1 => word()];
     let high_word = || prop_oneof![6 => Just(0), 1 => -1..2i16];
-    (vec(word(), 23), vec(any::<bool>(), 37), [index(), index(), high_word(), high_word()], any())
+    (
+        vec(word(), 23),
+        vec(any::<bool>(), 37),
+        [index().boxed(), index().boxed(), high_word().boxed(), high_word().boxed()],
+        any::<u32>(),
+    )
 }
 
 fn check(list: &str, twins: &mut Twins, starts: &[Start]) -> Result<(), TestCaseError> {
