@@ -10,11 +10,11 @@ const FIRST_REPORT: Duration = Duration::from_secs(1);
 const TERMINAL_INTERVAL: Duration = Duration::from_millis(200);
 const LOG_INTERVAL: Duration = Duration::from_secs(5);
 /// Reading the clock costs about as much as a short scan.
-const SCANS_PER_LOOK: u32 = 64;
+const SCANS_PER_LOOK: u64 = 256;
 
 pub struct Progress {
     next_report: Instant,
-    scans_until_look: u32,
+    scans_until_look: u64,
     is_terminal: bool,
     is_showing: bool,
 }
@@ -29,9 +29,14 @@ impl Progress {
         }
     }
 
-    /// Counts a scan, and tells whether it is time for a report.
-    pub fn is_due(&mut self) -> bool {
-        self.scans_until_look -= 1;
+    /// How many scans may run before it wants to look at the clock.
+    pub fn scans_until_look(&self) -> u64 {
+        self.scans_until_look
+    }
+
+    /// Counts some scans, and tells whether it is time for a report.
+    pub fn is_due_after(&mut self, scans: u64) -> bool {
+        self.scans_until_look = self.scans_until_look.saturating_sub(scans);
         if self.scans_until_look > 0 {
             return false;
         }

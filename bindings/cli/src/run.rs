@@ -90,15 +90,22 @@ fn simulate(
         (Progress::new(), OutputChanges::default(), Vec::<Fault>::new());
     let (shows_timeline, mut any_change) = (arguments.print.is_empty(), false);
 
-    for scan in 0..=scans {
-        // The scan at a setting's time is the first to see it. Round 0 is power-on.
-        let time =
-            if scan == 0 { 0 } else { plc.now().micros().saturating_add(plc.period().micros()) };
+    let mut scan = 0;
+    // The scan at a setting's time is the first to see it. The first round is power-on.
+    for is_power_on in std::iter::once(true).chain(std::iter::repeat(false)) {
+        let (now_us, period_us) = (plc.now().micros(), plc.period().micros());
+        let time = if is_power_on { 0 } else { now_us.saturating_add(period_us) };
         while let Some(setting) = settings.next_if(|setting| setting.time.micros() <= time) {
             plc.set(&setting.address, &setting.value)?;
         }
-        if scan > 0 {
-            plc.scan();
+        let mut scanned = 0;
+        if !is_power_on {
+            let until_setting = settings.peek().map_or(u64::MAX, |setting| {
+                (setting.time.micros() - now_us).div_ceil(period_us) - 1
+            });
+            let until_look = if vcd.is_some() { 1 } else { progress.scans_until_look() };
+            scanned = plc.scan_while_quiet((scans - scan).min(until_setting).min(until_look));
+            scan += scanned;
         }
         if let Some(vcd) = &mut vcd {
             vcd.sample(plc)?;
@@ -128,13 +135,16 @@ fn simulate(
         if plc.halted().is_some() {
             return Ok(());
         }
-        if progress.is_due() {
+        if progress.is_due_after(scanned) {
             out.flush()?;
             progress.show(format_args!(
                 "simulated {} ({:.0}%)",
                 plc.now(),
                 100.0 * scan as f64 / scans as f64
             ));
+        }
+        if scan == scans {
+            break;
         }
     }
 

@@ -17,7 +17,7 @@ pub fn test(paths: &[PathBuf]) -> Outcome {
         let mut progress = Progress::new();
         let outcome = Scenario::read(&path).map_err(Into::into).and_then(|scenario| {
             scenario.run_watched(&mut |plc| {
-                if progress.is_due() {
+                if progress.is_due_after(1) {
                     progress.show(format_args!("{}: simulated {}", path.display(), plc.now()));
                 }
             })

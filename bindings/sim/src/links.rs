@@ -45,6 +45,14 @@ pub(crate) struct Links {
     master_ports: Vec<PortSettings>,
 }
 
+impl Links {
+    /// Whether a scan leaves them nothing to do.
+    #[inline]
+    pub fn is_idle(&self) -> bool {
+        self.waiting.is_empty() && self.master_ports.is_empty()
+    }
+}
+
 /// The program memory of the FX port.
 struct Steps {
     stored: Vec<u8>,
@@ -160,6 +168,7 @@ impl Simulator {
         self.board.master.has_polled_all(self.vm())
     }
 
+    #[inline(never)]
     pub(crate) fn serve_links(&mut self) {
         for (wire, bytes) in std::mem::take(&mut self.links.waiting) {
             let mut replies = Vec::<Vec<u8>>::new();

@@ -75,6 +75,7 @@ impl Simulator {
         self.board.panel.allows_programs = true;
     }
 
+    #[cold]
     pub(crate) fn deliver_panel_events(&mut self) {
         for event in std::mem::take(&mut self.board.panel.events) {
             let must_wait =

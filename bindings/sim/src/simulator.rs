@@ -232,14 +232,37 @@ impl Simulator {
     }
 
     /// Moves the clock on by one period, or to the real time, scans, and serves the links.
+    #[inline]
     pub fn scan(&mut self) {
         let real_us =
             self.board.real_clock.as_ref().map(|clock| clock().saturating_sub(self.board.now_us));
         self.board.advance(real_us.unwrap_or(self.period.micros()));
-        self.deliver_panel_events();
+        if !self.board.panel.events.is_empty() {
+            self.deliver_panel_events();
+        }
         // A fault that stops the PLC stays with the VM.
         _ = self.control(|vm, debugger, board| debugger.scan(vm, board));
-        self.serve_links();
+        if !self.links.is_idle() {
+            self.serve_links();
+        }
+    }
+
+    /// Scans up to `most` times, and at least once. It stops after a scan that changes an output,
+    /// sends a packet or has a new fault. Gives the scans that it has run.
+    #[doc(hidden)]
+    pub fn scan_while_quiet(&mut self, most: u64) -> u64 {
+        let fault = self.vm().fault();
+        self.board.has_new_outputs = false;
+        self.board.lines.has_new_packets = false;
+        for scans in 1..most {
+            self.scan();
+            let is_news = self.board.has_new_outputs | self.board.lines.has_new_packets;
+            if is_news || self.vm().fault() != fault {
+                return scans;
+            }
+        }
+        self.scan();
+        most.max(1)
     }
 
     /// The fault that has stopped the PLC.

@@ -68,6 +68,18 @@ impl Outputs<'_> {
         beyond.fill(false);
     }
 
+    /// Whether [`get_all`](Self::get_all) would leave `levels` as they are. It may say no when an
+    /// image has fewer outputs.
+    #[doc(hidden)]
+    #[inline]
+    pub fn are<const N: usize>(&self, levels: &[bool; N]) -> bool {
+        let difference =
+            |all, (cell, &level): (&Cell<u8>, &bool)| all | cell.get() ^ u8::from(level);
+        self.cells
+            .first_chunk::<N>()
+            .is_some_and(|cells| cells.iter().zip(levels).fold(0, difference) == 0)
+    }
+
     /// Eight outputs from `first` up, as the bits of a port, lowest first.
     #[inline]
     pub fn byte(&self, first: usize) -> u8 {

@@ -40,6 +40,8 @@ pub(crate) struct Lines {
     lines: BTreeMap<Channel, Line>,
     sent: BTreeMap<Wire, VecDeque<Packet>>,
     kept_bytes: usize,
+    /// Set whenever the PLC sends one.
+    pub has_new_packets: bool,
 }
 
 impl Lines {
@@ -59,6 +61,7 @@ impl Lines {
 
     /// Keeps a packet that the PLC sends.
     pub fn keep(&mut self, wire: Wire, packet: Packet) {
+        self.has_new_packets = true;
         let sent = self.sent.entry(wire).or_default();
         if sent.len() < MAX_KEPT && self.kept_bytes < MAX_KEPT_BYTES {
             self.kept_bytes += packet.bytes.len();

@@ -15,11 +15,22 @@ struct Generator {
 }
 
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Generators([Generator; FAST_OUTPUTS]);
+pub(crate) struct Generators {
+    all: [Generator; FAST_OUTPUTS],
+    any_runs: bool,
+}
 
 impl Generators {
+    #[inline]
     pub fn advance(&mut self, us: u64) {
-        for generator in &mut self.0 {
+        if self.any_runs {
+            self.advance_each(us);
+        }
+    }
+
+    #[inline(never)]
+    fn advance_each(&mut self, us: u64) {
+        for generator in &mut self.all {
             match generator.signal {
                 Some(Signal::Pulses { hertz, until }) => {
                     let millionths =
@@ -40,7 +51,7 @@ impl Generators {
 
     /// The level of an output that a generator is driving.
     pub fn level(&self, output: usize) -> Option<bool> {
-        let generator = self.0.get(output)?;
+        let generator = self.all.get(output)?;
         match generator.signal? {
             Signal::Pulses { until, .. } => {
                 Some(until != Some(generator.sent) && generator.phase < SECOND_US / 2)
@@ -51,7 +62,7 @@ impl Generators {
     }
 
     pub fn hertz(&self, output: usize) -> u32 {
-        match self.0[output].signal {
+        match self.all[output].signal {
             Some(Signal::Pulses { hertz, .. }) => hertz,
             Some(Signal::Pwm { period_us, .. }) => SECOND_US as u32 / period_us.max(1),
             _ => 0,
@@ -59,19 +70,20 @@ impl Generators {
     }
 
     pub fn sent(&self, output: usize) -> u32 {
-        self.0[output].sent
+        self.all[output].sent
     }
 }
 
 impl PulseOutputs for Generators {
     fn drive(&mut self, output: u8, signal: Signal) {
-        if let Some(generator) = self.0.get_mut(usize::from(output)) {
+        if let Some(generator) = self.all.get_mut(usize::from(output)) {
             generator.signal = Some(signal).filter(|&signal| signal != Signal::Off);
             generator.phase *= u64::from(generator.signal.is_some());
         }
+        self.any_runs = self.all.iter().any(|generator| generator.signal.is_some());
     }
 
     fn pulses_sent(&mut self, output: u8) -> u32 {
-        self.0.get(usize::from(output)).map_or(0, |generator| generator.sent)
+        self.all.get(usize::from(output)).map_or(0, |generator| generator.sent)
     }
 }

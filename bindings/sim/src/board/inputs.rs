@@ -80,6 +80,7 @@ impl InputTerminals {
         }
     }
 
+    #[inline(never)]
     fn advance_signal(&mut self, input: usize, us: u64) {
         let Fast { hertz, is_encoder, progress, .. } = self.fast[input];
         let phases = if is_encoder { 2 } else { 1 };

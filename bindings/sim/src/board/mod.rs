@@ -38,6 +38,8 @@ pub(crate) struct Board {
     pub now_us: u64,
     pub inputs: InputTerminals,
     outputs: [bool; TERMINALS],
+    /// Set whenever a terminal changes.
+    pub has_new_outputs: bool,
     pub generators: Generators,
     pub peripherals: Peripherals,
     pub lines: Lines,
@@ -57,6 +59,7 @@ impl Default for Board {
             now_us: 0,
             inputs: InputTerminals::default(),
             outputs: [false; TERMINALS],
+            has_new_outputs: false,
             generators: Generators::default(),
             peripherals: Peripherals::default(),
             lines: Lines::default(),
@@ -71,6 +74,7 @@ impl Default for Board {
 }
 
 impl Board {
+    #[inline]
     pub fn advance(&mut self, us: u64) {
         self.now_us = self.now_us.saturating_add(us);
         self.inputs.advance(us);
@@ -114,7 +118,10 @@ impl Hal for Board {
     }
 
     fn write_outputs(&mut self, outputs: &Outputs<'_>) {
-        outputs.get_all(&mut self.outputs);
+        if !outputs.are(&self.outputs) {
+            outputs.get_all(&mut self.outputs);
+            self.has_new_outputs = true;
+        }
     }
 
     fn storage(&mut self) -> Option<&mut dyn hal::Storage> {
