@@ -232,7 +232,7 @@ impl Simulator {
     }
 
     /// Moves the clock on by one period, or to the real time, scans, and serves the links.
-    #[inline]
+    #[inline(always)]
     pub fn scan(&mut self) {
         let real_us =
             self.board.real_clock.as_ref().map(|clock| clock().saturating_sub(self.board.now_us));

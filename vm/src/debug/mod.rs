@@ -57,6 +57,7 @@ pub struct Debugger<'t> {
 impl<'t> Debugger<'t> {
     /// As [`Vm::scan`]. At a breakpoint it returns with the VM paused in the middle of its scan;
     /// [`Vm::start`] or [`Debugger::step`] lets the next call go on from there.
+    #[inline]
     pub fn scan(&mut self, vm: &mut Vm<'_>, hal: &mut dyn Hal) -> Result<(), Fault> {
         if self.forces.is_empty()
             && self.breakpoints.is_empty()
@@ -65,6 +66,11 @@ impl<'t> Debugger<'t> {
         {
             return vm.scan(hal);
         }
+        self.scan_watching(vm, hal)
+    }
+
+    #[inline(never)]
+    fn scan_watching(&mut self, vm: &mut Vm<'_>, hal: &mut dyn Hal) -> Result<(), Fault> {
         let now_us = hal.now_us();
         self.is_resuming = vm.state.suspended.is_some();
         vm.machine(hal, now_us).scan(now_us, self)

@@ -44,7 +44,7 @@ impl<H: Hook> Interpreter<'_, '_, H> {
     /// guarded code too.
     #[inline(always)]
     pub(super) fn fail(&mut self, cause: Cause, start: Cursor<'_>, is_guarded: bool) -> Flow {
-        self.machine.report(cause, Some(start.offset()));
+        self.machine.report(cause, Some(start.fault_offset()));
         if !is_guarded {
             return Continue(());
         }

@@ -32,7 +32,7 @@ flow! { |this, start|
     Jump { drive, label } => if this.ram.is_on(drive) {
         match this.label(label) {
             Ok(target) => this.jump(target, start)?,
-            Err(cause) => this.machine.report(cause, Some(start.offset())),
+            Err(cause) => this.machine.report(cause, Some(start.fault_offset())),
         }
     },
     Call { drive, label } => if this.ram.is_on(drive) {
@@ -43,12 +43,12 @@ flow! { |this, start|
         });
         match called {
             Ok(target) => this.cursor = this.cursor.at(target),
-            Err(cause) => this.machine.report(cause, Some(start.offset())),
+            Err(cause) => this.machine.report(cause, Some(start.fault_offset())),
         }
     },
     Return {} => {
         let Some(caller) = this.machine.state.thread.leave() else {
-            this.machine.report(Cause::STACK, Some(start.offset()));
+            this.machine.report(Cause::STACK, Some(start.fault_offset()));
             return Break(Exit::Done);
         };
         this.stacks = caller.stacks;
@@ -83,7 +83,7 @@ flow! { |this, start|
     {
         halt_on(this.machine.count_jump(CALL_WEIGHT), start)?;
         // The routine returns to this instruction, which then serves the next.
-        let back = Position { offset: start.offset(), stacks: this.stacks };
+        let back = Position { offset: start.fault_offset(), stacks: this.stacks };
         if this.machine.state.thread.call(back, true).is_ok() {
             this.cursor = this.cursor.at(routine);
         }
@@ -95,7 +95,7 @@ flow! { |this, start|
 fn halt_on(verdict: Result<(), Cause>, start: Cursor<'_>) -> Flow {
     match verdict {
         Ok(()) => Continue(()),
-        Err(cause) => Break(Exit::Halt(cause, start.offset())),
+        Err(cause) => Break(Exit::Halt(cause, start.fault_offset())),
     }
 }
 

@@ -5,7 +5,7 @@
 
 use core::cell::Cell;
 
-use crate::machine::memory::Cells;
+use crate::machine::memory::{Cells, store};
 
 /// The input image, for [`Hal::read_inputs`](super::Hal::read_inputs) to fill.
 #[derive(Debug)]
@@ -35,6 +35,16 @@ impl Inputs<'_> {
     pub fn set_all(&mut self, levels: &[bool]) {
         let levels = levels.get(self.first..).unwrap_or_default();
         self.cells.iter().zip(levels).for_each(|(cell, &on)| cell.set(on.into()));
+    }
+
+    /// The same, for a simulator that has every terminal. It is quicker if the image has them too.
+    #[doc(hidden)]
+    #[inline]
+    pub fn set_every<const N: usize>(&mut self, levels: &[bool; N]) {
+        match self.cells.first_chunk::<N>().filter(|_| self.first == 0) {
+            Some(cells) => store(cells, *levels),
+            None => self.set_all(levels),
+        }
     }
 
     /// Sets eight inputs from `first` up, from the bits of a port, lowest first.

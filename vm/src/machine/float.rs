@@ -22,20 +22,22 @@ pub(crate) fn compute(operator: FloatOperator, a: f32, b: f32) -> Result<(f32, F
         FloatOperator::Subtract => (a - b, true),
         FloatOperator::Multiply => (a * b, false),
         FloatOperator::Divide if b == 0.0 => return Err(Cause::DIVIDE_BY_ZERO),
-        FloatOperator::Divide => (a / b, false),
+        FloatOperator::Divide => (a / finite(b)?, false),
     };
-    // Only finite operands give such a result.
+    // Only finite operands give a normal result, or a zero.
     if result.is_normal() {
         return Ok((result, [false; 3]));
     }
-    let (a, b) = (finite(a)?, finite(b)?);
     // A true zero needs a zero operand, or signs that cancel. Any other has underflowed.
-    Ok(if result == 0.0 && (is_sum || a == 0.0 || b == 0.0) {
-        (0.0, [true, false, false])
-    } else if result.is_infinite() {
-        (f32::MAX.copysign(result), [false, false, true])
-    } else {
-        (f32::MIN_POSITIVE.copysign(result), [false, true, false])
+    let is_zero = |value: f32| value.to_bits() << 1 == 0;
+    if is_zero(result) && (is_sum || is_zero(a) || is_zero(b)) {
+        return Ok((0.0, [true, false, false]));
+    }
+    core::hint::cold_path();
+    finite(a).and(finite(b))?;
+    Ok(match result.is_infinite() {
+        true => (f32::MAX.copysign(result), [false, false, true]),
+        false => (f32::MIN_POSITIVE.copysign(result), [false, true, false]),
     })
 }
 

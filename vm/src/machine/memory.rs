@@ -4,8 +4,11 @@
 
 use core::cell::Cell;
 
-use rungvm_isa::layout::{Area, Element, Layout};
+use rungvm_isa::layout::{Area, Element, Layout, SYSTEM_SPECIALS};
 use zerocopy::{FromBytes, Immutable, IntoBytes};
+
+/// The offset of M8000, in every layout.
+pub(crate) const FIRST_SPECIAL_RELAY: usize = Area::Constant.capacity() as usize;
 
 /// Bytes of RAM. Cells let a routine hold several operands that may overlap.
 pub(crate) type Cells = [Cell<u8>];
@@ -116,14 +119,26 @@ impl<'m> Memory<'m> {
         rest.get(..bytes).unwrap_or(rest)
     }
 
+    /// The cells from a bit on. Most flags lie where the compiler can work it out.
+    #[inline]
+    fn cells_of_bit(self, element: Element) -> &'m Cells {
+        if element.area == Area::SpecialRelay && element.index < SYSTEM_SPECIALS {
+            return self
+                .cells
+                .get(FIRST_SPECIAL_RELAY + usize::from(element.index)..)
+                .unwrap_or_default();
+        }
+        self.from(element)
+    }
+
     #[inline]
     pub fn bit(self, element: Element) -> bool {
-        load::<u8>(self.from(element)) != 0
+        load::<u8>(self.cells_of_bit(element)) != 0
     }
 
     #[inline]
     pub fn set_bit(self, element: Element, on: bool) {
-        store(self.from(element), u8::from(on));
+        store(self.cells_of_bit(element), u8::from(on));
     }
 
     pub fn word(self, element: Element) -> i16 {

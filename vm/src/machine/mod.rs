@@ -45,14 +45,25 @@ pub enum Mode {
     Pause,
 }
 
+/// What scans have to do besides running the program.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Extras {
+    #[default]
+    None,
+    /// Only a calendar or storage is to be kept up to date.
+    #[cfg(any(feature = "hardware", feature = "retain"))]
+    Services,
+    /// There may be anything: hardware and early outputs too.
+    All,
+}
+
 /// What the VM remembers between scans, besides its RAM.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct State {
     pub mode: Mode,
     /// Whether the next call of `scan` has anything to think about before it scans.
     pub needs_attention: bool,
-    /// Whether scans may have to serve hardware, a calendar, early outputs or storage.
-    pub has_extras: bool,
+    pub extras: Extras,
     /// Whether memory is not as the end of a scan left it.
     pub is_mid_scan: bool,
     /// Whether a paused PLC may run one scan.

@@ -14,6 +14,7 @@ use crate::machine::memory::copy;
 use crate::machine::special::{RETENTION_FAILED, RETENTION_FAILED_LATCH};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[repr(u8)]
 pub(crate) enum Link {
     /// Storage has not been read yet.
     #[default]
@@ -126,6 +127,7 @@ impl Machine<'_> {
         saved.inspect_err(|_| self.report_storage_failure())
     }
 
+    #[cold]
     fn report_storage_failure(&mut self) {
         self.state.retention.link = Link::Behind;
         self.memory.set_bit(RETENTION_FAILED, true);
@@ -143,16 +145,21 @@ impl Machine<'_> {
         }
     }
 
+    #[inline(never)]
+    fn has_changed_variables(&self) -> bool {
+        self.memory.area(Area::RetainedVariable) != self.memory.area(Area::SavedVariable)
+    }
+
     /// Saves at the end of a scan if that is due, and otherwise lets the storage tidy up.
+    #[inline(always)]
     pub fn keep_retained(&mut self) {
         let retention = &mut self.state.retention;
         retention.since_save_us =
             retention.since_save_us.saturating_add(self.state.clock.elapsed_us);
         let is_time =
             retention.interval_us != 0 && retention.since_save_us >= retention.interval_us;
-        if is_time
-            || self.memory.area(Area::RetainedVariable) != self.memory.area(Area::SavedVariable)
-        {
+        let has_variables = !self.memory.layout.range(Area::RetainedVariable).is_empty();
+        if is_time || (has_variables && self.has_changed_variables()) {
             // A failure has been reported as a fault.
             _ = self.save();
         } else if self.hal.storage().is_some_and(|storage| storage.idle().is_err()) {

@@ -4,7 +4,7 @@ use core::cell::Cell;
 use core::ops::RangeInclusive;
 
 use rungvm_isa::layout::Element;
-use rungvm_isa::opcode::{Argument, Mode, Resolved, options};
+use rungvm_isa::opcode::{Argument, Mode, options};
 use rungvm_isa::record::Slot;
 
 use super::values::{Bytes, Values, gather, scatter};
@@ -110,7 +110,8 @@ impl<'c, 'm> Call<'c, 'm> {
         let argument = self.arguments.get(position).ok_or(Cause::OUT_OF_RANGE)?;
         let mode = argument.mode().ok_or(Cause::OUT_OF_RANGE)?;
         let Some(register) = argument.index() else { return Ok(mode) };
-        let by = Values::new(self.memory, Mode::Memory(register), self.is_wide()).get(0);
+        let register = self.memory.from(register);
+        let by = if self.is_wide() { load(register) } else { i32::from(load::<i16>(register)) };
         let moved = |first: Element| {
             let index = by.checked_add(first.index.into()).and_then(|sum| u16::try_from(sum).ok());
             index.map(|index| first.area.at(index)).ok_or(Cause::OUT_OF_RANGE)
@@ -149,16 +150,17 @@ impl<'c, 'm> Call<'c, 'm> {
         self.values_of(position, count, self.is_wide())
     }
 
-    /// An operand that needs no look at the layout, as most do not.
+    /// The bytes of an operand that is resolved as a word or a pair, as most are.
     #[inline(always)]
-    fn resolved(&self, position: usize) -> Option<Resolved> {
-        self.arguments.get(position)?.resolved()
+    fn plain_cells<const N: usize>(&self, argument: &Argument) -> Option<&'m [Cell<u8>; N]> {
+        let offset = argument.word_offset(N == 4)?;
+        self.memory.cells.get(offset..offset + N)?.try_into().ok()
     }
 
-    /// Some bytes at an offset of RAM, or none if they are not all there.
+    /// The bits of an operand that is resolved as a bit or a group.
     #[inline(always)]
-    fn cells_at(&self, offset: usize, count: usize) -> &'m Cells {
-        self.memory.cells.get(offset..offset + count).unwrap_or_default()
+    fn plain_bits(&self, position: usize) -> Option<&'m Cells> {
+        self.memory.cells.get(self.arguments.get(position)?.bit_offsets()?)
     }
 
     pub fn is_indexed(&self, position: usize) -> bool {
@@ -180,14 +182,21 @@ impl<'c, 'm> Call<'c, 'm> {
     /// One value of the given width.
     #[inline]
     pub fn value_of(&self, position: usize, wide: bool) -> Result<i32, Cause> {
-        match self.resolved(position) {
-            Some(Resolved::Pair(at)) if wide => Ok(load(self.cells_at(at, 4))),
-            Some(Resolved::Pair(at) | Resolved::Word(at)) if !wide => {
-                Ok(load::<i16>(self.cells_at(at, 2)).into())
-            }
-            Some(Resolved::Integer(value)) => Ok(if wide { value } else { (value as i16).into() }),
-            Some(Resolved::Bits(at, count)) => Ok(gather(self.cells_at(at, count.into()), wide)),
-            _ => self.general_value(position, wide),
+        let argument = self.arguments.get(position).ok_or(Cause::OUT_OF_RANGE)?;
+        let plain = match wide {
+            true => self.plain_cells::<4>(argument).map(|pair| load(pair)),
+            false => self.plain_cells::<2>(argument).map(|word| load::<i16>(word).into()),
+        };
+        let constant =
+            || argument.plain_integer().map(|n| if wide { n } else { (n as i16).into() });
+        plain.or_else(constant).map_or_else(|| self.other_value(position, wide), Ok)
+    }
+
+    #[inline(never)]
+    fn other_value(&self, position: usize, wide: bool) -> Result<i32, Cause> {
+        match self.plain_bits(position) {
+            Some(bits) => Ok(gather(bits, wide)),
+            None => self.general_value(position, wide),
         }
     }
 
@@ -206,10 +215,17 @@ impl<'c, 'm> Call<'c, 'm> {
     /// The bits in each value of an operand.
     #[inline]
     pub fn bits(&self, position: usize) -> Result<u32, Cause> {
-        match self.resolved(position) {
-            Some(Resolved::Pair(_) | Resolved::Word(_)) => Ok(if self.is_wide() { 32 } else { 16 }),
-            Some(Resolved::Bits(_, count)) => Ok(count.into()),
-            _ => Ok(self.values(position, 1)?.bits()),
+        match self.arguments.get(position).and_then(|argument| argument.word_offset(false)) {
+            Some(_) => Ok(if self.is_wide() { 32 } else { 16 }),
+            None => self.other_bits(position),
+        }
+    }
+
+    #[inline(never)]
+    fn other_bits(&self, position: usize) -> Result<u32, Cause> {
+        match self.plain_bits(position) {
+            Some(bits) => Ok(bits.len() as u32),
+            None => Ok(self.values(position, 1)?.bits()),
         }
     }
 
@@ -229,14 +245,20 @@ impl<'c, 'm> Call<'c, 'm> {
     /// Stores one value of the given width.
     #[inline]
     pub fn put_of(&self, position: usize, value: i32, wide: bool) -> Outcome {
-        match self.resolved(position) {
-            Some(Resolved::Pair(at)) if wide => store(self.cells_at(at, 4), value),
-            Some(Resolved::Pair(at) | Resolved::Word(at)) if !wide => {
-                store(self.cells_at(at, 2), value as i16);
-            }
-            Some(Resolved::Bits(at, count)) => scatter(self.cells_at(at, count.into()), value),
-            _ => return self.put_general(position, value, wide),
-        }
+        let argument = self.arguments.get(position).ok_or(Cause::OUT_OF_RANGE)?;
+        let stored = match wide {
+            true => self.plain_cells::<4>(argument).map(|pair| store(pair, value)),
+            false => self.plain_cells::<2>(argument).map(|word| store(word, value as i16)),
+        };
+        stored.map_or_else(|| self.put_other(position, value, wide), Ok)
+    }
+
+    #[inline(never)]
+    fn put_other(&self, position: usize, value: i32, wide: bool) -> Outcome {
+        let Some(bits) = self.plain_bits(position) else {
+            return self.put_general(position, value, wide);
+        };
+        scatter(bits, value);
         Ok(())
     }
 

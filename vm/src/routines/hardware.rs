@@ -3,7 +3,7 @@
 use rungvm_isa::layout::Area;
 use rungvm_isa::record::Slot;
 use rungvm_isa::routine::Routine;
-use rungvm_isa::{Features, Image};
+use rungvm_isa::{Features, Image, Services};
 
 use crate::hal::Unavailable;
 use crate::machine::Machine;
@@ -48,25 +48,29 @@ pub(super) fn slots(memory: Memory<'_>) -> impl Iterator<Item = (Routine, Slot, 
 }
 
 impl Machine<'_> {
-    /// Brings in what the hardware has done since the scan before. Tells whether there is any.
-    #[inline]
-    pub fn sense_hardware(&mut self, is_first: bool) -> Result<bool, Cause> {
-        let has_calendar = self.show_calendar();
-        if self.uses_hardware() {
-            self.sense_pulses(is_first)?;
-        }
-        Ok(has_calendar || self.uses_hardware())
-    }
-
     #[inline]
     pub fn uses_hardware(&self) -> bool {
         self.state.hardware.is_used
     }
 
-    #[inline(never)]
-    fn sense_pulses(&mut self, is_first: bool) -> Result<(), Cause> {
-        self.count_sent_pulses();
-        self.gather_interrupts(is_first);
-        self.advance_fast_counters()
+    /// Brings in what the hardware has done since the scan before.
+    #[inline]
+    pub fn sense_pulses(&mut self, is_first: bool) -> Result<(), Cause> {
+        if self.state.hardware.axes.iter().any(|axis| axis.is_driven) {
+            self.count_sent_pulses();
+        }
+        if self.has_interrupts() {
+            self.gather_interrupts(is_first);
+        }
+        if self.image.services().contains(Services::PULSE_INPUTS) {
+            self.advance_fast_counters()?;
+        }
+        Ok(())
+    }
+
+    /// Whether any axis has an order, or may still be sending.
+    #[inline]
+    pub fn is_moving(&self) -> bool {
+        self.state.hardware.axes.iter().any(|axis| !axis.is_at_rest())
     }
 }

@@ -16,9 +16,9 @@ mod table;
 mod values;
 
 pub(crate) use call::{Call, Outcome, require};
-use rungvm_isa::opcode::{Argument, op};
+use rungvm_isa::opcode::{Argument, RoutineId, op};
 use rungvm_isa::record::Slot;
-use rungvm_isa::routine::{Routine, Timing};
+use rungvm_isa::routine::{Cost, Routine, Timing};
 use zerocopy::FromZeros;
 #[cfg(feature = "hardware")]
 use {
@@ -33,8 +33,7 @@ impl Machine<'_> {
     /// Runs a routine whose drive is on.
     #[inline(never)]
     pub fn apply(&mut self, apply: &op::Apply, arguments: &[Argument]) -> Outcome {
-        let Some(routine) = Routine::from_number(apply.routine.0) else { return Ok(()) };
-        run(routine, &mut Call::new(self, arguments, apply.options, true, Slot::new_zeroed()))
+        run(apply.routine, &mut Call::new(self, arguments, apply.options, true, Slot::new_zeroed()))
     }
 
     /// Runs a routine that keeps state, unless it is at rest.
@@ -48,7 +47,7 @@ impl Machine<'_> {
         }
         let driven = if drive { self.state.clock.stamp } else { 0 };
         let mut call = Call::new(self, arguments, track.options, drive, slot);
-        let outcome = run(routine, &mut call);
+        let outcome = run(track.routine, &mut call);
         store(cells, Slot { routine: track.routine.0, driven, ..call.slot });
         outcome
     }
@@ -56,9 +55,12 @@ impl Machine<'_> {
 
 /// Calls a routine's function, and has it pay the watchdog for its work.
 #[inline(always)]
-fn run(routine: Routine, call: &mut Call<'_, '_>) -> Outcome {
-    let outcome = table::FUNCTIONS.get(routine as usize).map_or(Ok(()), |function| function(call));
-    let jumps = routine.cost().jumps(call.work());
-    call.machine.watchdog.charge(jumps);
+fn run(routine: RoutineId, call: &mut Call<'_, '_>) -> Outcome {
+    let Some(row) = table::ROWS.get(usize::from(routine.0)) else { return Ok(()) };
+    call.machine.watchdog.charge(row.cost.call.into());
+    let outcome = (row.function)(call);
+    if call.work() >= Cost::BLOCK_BYTES {
+        call.machine.watchdog.charge(row.cost.of_work(call.work()));
+    }
     outcome
 }

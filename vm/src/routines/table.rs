@@ -2,7 +2,7 @@
 
 #[cfg(feature = "float")]
 use rungvm_isa::opcode::FloatOperator;
-use rungvm_isa::routine::Routine;
+use rungvm_isa::routine::{Cost, Routine};
 
 use super::ladder::*;
 #[cfg(feature = "macros")]
@@ -21,18 +21,26 @@ use crate::machine::fault::Cause;
 
 /// Each is a function of its own: inlined into one, they would take more flash, and every call
 /// would take the stack of them all.
-pub(super) type Function = fn(&mut Call<'_, '_>) -> Outcome;
+type Function = fn(&mut Call<'_, '_>) -> Outcome;
+
+/// What it takes to call one routine.
+#[derive(Clone, Copy)]
+pub(super) struct Row {
+    pub function: Function,
+    pub cost: Cost,
+}
 
 /// By the routine's number.
 #[allow(clippy::indexing_slicing, reason = "a bad index here fails the build")]
-pub(super) static FUNCTIONS: [Function; Routine::ALL.len()] = {
-    let mut functions = [left_out as Function; Routine::ALL.len()];
+pub(super) static ROWS: [Row; Routine::ALL.len()] = {
+    let mut rows = [Row { function: left_out, cost: Cost { call: 0, block: 0 } }; _];
     let mut number = 0;
-    while number < functions.len() {
-        functions[number] = function(Routine::ALL[number]);
+    while number < Routine::ALL.len() {
+        let routine = Routine::ALL[number];
+        rows[number] = Row { function: function(routine), cost: routine.cost() };
         number += 1;
     }
-    functions
+    rows
 };
 
 /// Stands for a routine that this build lacks. Loading refuses an image that calls one.
@@ -88,10 +96,10 @@ functions! { |call|
         Or => call.combine(|a, b| a | b),
         Xor => call.combine(|a, b| a ^ b),
         Alternate => call.update(|bit| !bit),
-        RotateRight => bits::rotate(call, false, false),
-        RotateLeft => bits::rotate(call, true, false),
-        RotateRightCarry => bits::rotate(call, false, true),
-        RotateLeftCarry => bits::rotate(call, true, true),
+        RotateRight => bits::rotate(call, false),
+        RotateLeft => bits::rotate(call, true),
+        RotateRightCarry => bits::rotate_through_carry(call, false),
+        RotateLeftCarry => bits::rotate_through_carry(call, true),
         ShiftRight => bits::shift(call, false),
         ShiftLeft => bits::shift(call, true),
         Decode => bits::decode(call),

@@ -235,7 +235,13 @@ impl<'m> Values<'m> {
 }
 
 /// The value of a group of bits, in 32 bits or 16.
+#[inline]
 pub(super) fn gather(bits: &Cells, wide: bool) -> i32 {
+    // K4 is by far the commonest.
+    if let ([low, high], []) = bits.as_chunks::<8>() {
+        let word = u16::from_le_bytes([pack(load(low)), pack(load(high))]);
+        return if wide { word.into() } else { (word as i16).into() };
+    }
     let (bytes, odd) = bits.as_chunks::<8>();
     let highest = odd.iter().rfold(0, |value, bit| value << 1 | i32::from(bit.get() & 1));
     let value = bytes.iter().rfold(highest, |value, byte| value << 8 | i32::from(pack(load(byte))));
@@ -243,7 +249,15 @@ pub(super) fn gather(bits: &Cells, wide: bool) -> i32 {
 }
 
 /// Stores the low bits of a value in a group.
+#[inline]
 pub(super) fn scatter(bits: &Cells, mut value: i32) {
+    if let [bit] = bits {
+        return bit.set(value as u8 & 1);
+    }
+    if let ([low, high], []) = bits.as_chunks::<8>() {
+        store(low, unpack(value as u8));
+        return store(high, unpack((value >> 8) as u8));
+    }
     let (bytes, odd) = bits.as_chunks::<8>();
     for byte in bytes {
         store(byte, unpack(value as u8));

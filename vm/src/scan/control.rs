@@ -6,7 +6,7 @@ use rungvm_isa::layout::Area;
 use crate::machine::fault::{Cause, Fault};
 use crate::machine::memory::{clear, load};
 use crate::machine::special::*;
-use crate::machine::{Machine, Mode};
+use crate::machine::{Extras, Machine, Mode};
 use crate::scan::{housekeeping, latches};
 
 impl Machine<'_> {
@@ -14,7 +14,7 @@ impl Machine<'_> {
     #[cold]
     #[inline(never)]
     pub fn attend(&mut self, now_us: u64) -> Result<bool, Fault> {
-        self.state.has_extras = true;
+        self.state.extras = Extras::All;
         if !self.is_scan_due(now_us)? {
             return Ok(false);
         }
@@ -66,7 +66,8 @@ impl Machine<'_> {
 
     pub fn enter(&mut self, mode: Mode) {
         (self.state.mode, self.state.scan_once) = (mode, false);
-        (self.state.needs_attention, self.state.has_extras) = (true, true);
+        self.state.needs_attention = true;
+        self.state.extras = Extras::All;
     }
 
     pub fn pause(&mut self) {

@@ -8,14 +8,12 @@ use rungvm_isa::layout::{Area, Element, SYSTEM_SPECIALS};
 use rungvm_isa::opcode::Bit;
 
 use crate::machine::clock::Clock;
-use crate::machine::memory::{self, Cells, Memory, load, store};
+use crate::machine::memory::{self, Cells, FIRST_SPECIAL_RELAY, Memory, load, store};
 use crate::machine::special::*;
-
-const FIRST_RELAY: usize = Area::Constant.capacity() as usize;
 
 /// The special relays that every layout has, at offsets known to the compiler.
 #[derive(Clone, Copy)]
-pub(crate) struct System<'m>(&'m [Cell<u8>; FIRST_RELAY + SYSTEM_SPECIALS as usize]);
+pub(crate) struct System<'m>(&'m [Cell<u8>; FIRST_SPECIAL_RELAY + SYSTEM_SPECIALS as usize]);
 
 impl<'m> System<'m> {
     #[inline(always)]
@@ -25,7 +23,7 @@ impl<'m> System<'m> {
 
     #[inline(always)]
     fn from(self, first: Element) -> &'m Cells {
-        self.0.get(FIRST_RELAY + usize::from(first.index)..).unwrap_or_default()
+        self.0.get(FIRST_SPECIAL_RELAY + usize::from(first.index)..).unwrap_or_default()
     }
 
     /// Sets M8000 to M8003.
@@ -38,6 +36,13 @@ impl<'m> System<'m> {
     #[inline]
     pub fn show_clock(self, clock: &Clock) {
         store(self.from(CLOCK_10_MS), clock.square_waves());
+    }
+
+    /// M8015 to M8017, and one more.
+    #[cfg(feature = "hardware")]
+    #[inline(always)]
+    pub fn calendar_controls(self) -> [u8; 4] {
+        load(self.from(CALENDAR_STOP))
     }
 
     /// Whether any relay asks for work at the end of the scan, M8034 among them. Most scans have none.

@@ -11,11 +11,11 @@ use rungvm_isa::layout::Area;
 use crate::exec::{Exit, Hook, Position};
 use crate::machine::fault::{Cause, Fault};
 use crate::machine::special::OUTPUTS_OFF;
-use crate::machine::{Machine, Mode};
+use crate::machine::{Extras, Machine, Mode};
 use crate::scan::housekeeping::{System, show_scan_time};
 
 /// Most scans of most programs take only the path that is inlined here. Whatever else there may be
-/// to do, `needs_attention` or `has_extras` says so.
+/// to do, `needs_attention` or `extras` says so.
 impl Machine<'_> {
     #[inline(always)]
     pub fn scan(&mut self, now_us: u64, hook: &mut impl Hook) -> Result<(), Fault> {
@@ -51,11 +51,15 @@ impl Machine<'_> {
             return self.trip(Cause::WATCHDOG, None);
         }
         self.state.is_mid_scan = false;
-        if self.state.has_extras || system.asks_for_end_work() {
+        if self.state.extras == Extras::All || system.asks_for_end_work() {
             self.end_with_extras(system, hook);
         } else {
             self.write_outputs(Area::Output);
             hook.after_scan(self);
+            #[cfg(feature = "retain")]
+            if self.state.retention.is_active() {
+                self.keep_retained();
+            }
         }
         Ok(())
     }
@@ -79,12 +83,21 @@ impl Machine<'_> {
             system.show_clock(&state.clock);
             // A host's calendar may come late.
             #[cfg(feature = "hardware")]
-            {
-                state.has_extras |= self.hal.calendar().is_some();
+            if state.extras == Extras::None && self.hal.calendar().is_some() {
+                state.extras = Extras::All;
             }
         }
         self.read_inputs();
-        if self.state.has_extras { self.begin_extras(system) } else { Ok(()) }
+        match self.state.extras {
+            Extras::None => {}
+            #[cfg(any(feature = "hardware", feature = "retain"))]
+            Extras::Services => {
+                #[cfg(feature = "hardware")]
+                self.follow_calendar(system.calendar_controls());
+            }
+            Extras::All => self.begin_extras(system)?,
+        }
+        Ok(())
     }
 
     #[inline(never)]
@@ -94,18 +107,24 @@ impl Machine<'_> {
             system.show_running(true);
             system.show_clock(&self.state.clock);
         }
-        #[allow(unused_mut)]
-        let mut has_extras =
-            self.state.needs_attention || !self.memory.layout.range(Area::Terminal).is_empty();
+        self.state.extras = Extras::None;
+        #[cfg(feature = "retain")]
+        if self.state.retention.is_active() {
+            self.state.extras = Extras::Services;
+        }
         #[cfg(feature = "hardware")]
         {
-            has_extras |= self.sense_hardware(is_first)?;
+            if self.follow_calendar(system.calendar_controls()) {
+                self.state.extras = Extras::Services;
+            }
+            if self.uses_hardware() {
+                self.state.extras = Extras::All;
+                self.sense_pulses(is_first)?;
+            }
         }
-        #[cfg(feature = "retain")]
-        {
-            has_extras |= self.state.retention.is_active();
+        if self.state.needs_attention || !self.memory.layout.range(Area::Terminal).is_empty() {
+            self.state.extras = Extras::All;
         }
-        self.state.has_extras = has_extras;
         Ok(())
     }
 
@@ -129,7 +148,7 @@ impl Machine<'_> {
         }
         // After the outputs, so that a direction is set before its pulses start.
         #[cfg(feature = "hardware")]
-        if self.uses_hardware() {
+        if self.uses_hardware() && self.is_moving() {
             self.drive_axes(shown.is_some() && self.state.mode == Mode::Run);
         }
         hook.after_scan(self);

@@ -34,7 +34,7 @@ impl Default for InputTerminals {
 }
 
 impl InputTerminals {
-    pub fn levels(&self) -> &[bool] {
+    pub fn levels(&self) -> &[bool; TERMINALS] {
         &self.levels
     }
 
@@ -74,13 +74,18 @@ impl InputTerminals {
         }
     }
 
+    #[inline]
     pub fn advance(&mut self, us: u64) {
         if self.any_oscillates {
-            (0..FAST_INPUTS).for_each(|input| self.advance_signal(input, us));
+            self.advance_signals(us);
         }
     }
 
     #[inline(never)]
+    fn advance_signals(&mut self, us: u64) {
+        (0..FAST_INPUTS).for_each(|input| self.advance_signal(input, us));
+    }
+
     fn advance_signal(&mut self, input: usize, us: u64) {
         let Fast { hertz, is_encoder, progress, .. } = self.fast[input];
         let phases = if is_encoder { 2 } else { 1 };

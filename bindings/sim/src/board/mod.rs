@@ -113,7 +113,7 @@ impl Hal for Board {
     fn read_inputs(&mut self, inputs: &mut Inputs<'_>) {
         // Without terminals, an input keeps what a link has written.
         if self.real_clock.is_none() {
-            inputs.set_all(self.inputs.levels());
+            inputs.set_every(self.inputs.levels());
         }
     }
 

@@ -34,19 +34,6 @@ pub enum Mode {
     Span(Reference),
 }
 
-/// An [`Argument`] that a routine can use without looking at the layout.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Resolved {
-    /// An integer constant.
-    Integer(i32),
-    /// The last word of its area, at this byte offset.
-    Word(usize),
-    /// A word and the next, at this byte offset.
-    Pair(usize),
-    /// This many bits, at this byte offset.
-    Bits(usize, u8),
-}
-
 // The modes. Those that are resolved have their address in the high half of the value.
 const INTEGER: u8 = 0;
 const FLOAT: u8 = 1;
@@ -150,19 +137,29 @@ impl Argument {
         self.mode == INTEGER
     }
 
-    /// It as lowering has resolved it, if it has.
+    /// Its value, if it is an integer constant without an index.
     #[inline(always)]
-    pub fn resolved(&self) -> Option<Resolved> {
-        let address = (self.value.get() as u32 >> 16) as usize;
-        if self.mode == RESOLVED_PAIR {
-            Some(Resolved::Pair(2 * address))
-        } else if self.mode | self.index == INTEGER {
-            Some(Resolved::Integer(self.value.get()))
-        } else if self.mode == RESOLVED_WORD {
-            Some(Resolved::Word(2 * address))
-        } else {
-            (self.mode == RESOLVED_BITS).then_some(Resolved::Bits(address, self.detail))
-        }
+    pub fn plain_integer(&self) -> Option<i32> {
+        (self.mode | self.index == INTEGER).then_some(self.value.get())
+    }
+
+    /// Its byte offset, if it is resolved as a word. A `pair` must have the next word too.
+    #[inline(always)]
+    pub fn word_offset(&self, pair: bool) -> Option<usize> {
+        let is_word = self.mode == RESOLVED_PAIR || (!pair && self.mode == RESOLVED_WORD);
+        is_word.then(|| 2 * self.address())
+    }
+
+    /// Its bytes of RAM, if it is resolved as a bit or a group of bits.
+    #[inline(always)]
+    pub fn bit_offsets(&self) -> Option<core::ops::Range<usize>> {
+        (self.mode == RESOLVED_BITS)
+            .then(|| self.address()..self.address() + usize::from(self.detail))
+    }
+
+    #[inline(always)]
+    fn address(&self) -> usize {
+        (self.value.get() as u32 >> 16) as usize
     }
 
     /// The special register whose value is added to the constant or to the element's index.

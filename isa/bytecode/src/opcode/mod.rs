@@ -9,7 +9,7 @@ mod operators;
 mod shapes;
 mod table;
 
-pub use argument::{Argument, Mode, Resolved};
+pub use argument::{Argument, Mode};
 pub use field::{
     Access, Bit, BitBlock, BitMut, Contact, FaultStep, Field, FieldKind, FieldType, Flags,
     RoutineId, Row, Target, Value16, Value32, Word, WordBlock, WordMut,

@@ -35,11 +35,10 @@ impl Cost {
     /// The bytes in a block.
     pub const BLOCK_BYTES: u32 = 64;
 
-    /// That of a call which has worked on this many bytes.
+    /// What work on this many bytes adds to a call. It is below 2^30.
     #[inline]
-    pub fn jumps(self, bytes: u32) -> u32 {
-        // The limit keeps the product within 31 bits, and is far above what trips the watchdog.
-        (bytes / Self::BLOCK_BYTES).min(1 << 22) * u32::from(self.block) + u32::from(self.call)
+    pub fn of_work(self, bytes: u32) -> u32 {
+        (bytes / Self::BLOCK_BYTES).min(1 << 22) * u32::from(self.block)
     }
 }
 
@@ -56,9 +55,9 @@ struct Row {
 
 impl Routine {
     #[inline]
-    fn row(self) -> &'static Row {
-        let [first, ..] = &table::ROWS;
-        table::ROWS.get(self as usize).unwrap_or(first)
+    #[allow(clippy::indexing_slicing, reason = "there is a row for each routine")]
+    const fn row(self) -> &'static Row {
+        &table::ROWS[self as usize]
     }
 
     /// What its operands must be.
@@ -84,7 +83,7 @@ impl Routine {
 
     /// What the watchdog charges for it.
     #[inline]
-    pub fn cost(self) -> Cost {
+    pub const fn cost(self) -> Cost {
         self.row().cost
     }
 }

@@ -3,9 +3,10 @@
 use zerocopy::little_endian::{I16, I32, I64};
 
 use super::items;
+use crate::exec::verified::copy;
 use crate::machine::arithmetic::{band, compare, divide, settle_sum, test};
 use crate::machine::fault::Cause;
-use crate::machine::memory::{clear, copy, fill};
+use crate::machine::memory::{clear, fill};
 
 /// Carries out DIV's rule, and notes an overflow.
 macro_rules! divided {

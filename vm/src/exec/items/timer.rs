@@ -1,6 +1,4 @@
-//! A timer's coil. The two usual cases are short cuts through [`Timer::drive`].
-
-use core::hint::select_unpredictable as select;
+//! A timer's coil. The usual cases are short cuts through [`Timer::drive`].
 
 use rungvm_isa::opcode::op;
 use rungvm_isa::record::TimerRecord;
@@ -14,45 +12,60 @@ use crate::machine::coil::Timer;
 impl Item for op::Timer {
     #[inline(always)]
     fn execute(&self, ram: Ram<'_>, tick: Tick) -> Outcome {
-        // All ones if it is driven.
-        let drive = ram.level(self.drive).wrapping_neg();
+        let level = ram.level(self.drive);
         let [remainder_us, state] = ram.halves(self.record);
+        let (value, contact) = (ram.get(self.value).get(), ram.level(self.contact));
+        // Most timers of a real program are idle.
+        if level | state | contact | u32::from(value as u16) == 0 {
+            return Ok(());
+        }
+        // All ones if it is driven.
+        let drive = level.wrapping_neg();
         if state & drive != 0 {
             // The state is just a stamp if there is no reset and no other preset.
-            if state <= u8::MAX.into() && state != tick.stamp.into() {
-                keep_time(self, ram, tick, remainder_us);
-            } else {
-                drive_in_full(self, ram, tick);
+            let is_plain = state <= u8::MAX.into() && state != tick.stamp.into();
+            if is_plain && keep_time(self, ram, tick, remainder_us, value).is_some() {
+                return Ok(());
             }
         } else if self.keeps == 0 {
             // It starts from what it holds, or is cleared. The reset and the preset stay.
             let stamp = u32::from(tick.stamp) & drive;
             ram.put_halves(self.record, [remainder_us & drive, state & !0xFF | stamp]);
-            ram.put(self.value, ram.get(self.value) & I16::new(drive as i16));
-            ram.set_level(self.contact, ram.level(self.contact) & drive);
-        } else if drive | state != 0 {
-            drive_in_full(self, ram, tick);
+            ram.put(self.value, I16::new(value & drive as i16));
+            ram.set_level(self.contact, contact & drive);
+            return Ok(());
+        } else if drive | state == 0 {
+            return Ok(());
         }
+        drive_in_full(self, ram, tick);
         Ok(())
     }
 }
 
+/// Runs a timer that was on already, unless it has gained more than one unit.
 #[inline(always)]
-fn keep_time(timer: &op::Timer, ram: Ram<'_>, tick: Tick, remainder_us: u32) {
+fn keep_time(
+    timer: &op::Timer,
+    ram: Ram<'_>,
+    tick: Tick,
+    remainder_us: u32,
+    mut value: i16,
+) -> Option<()> {
     let unit_us = u32::from(timer.unit_ms) * 1000;
     let preset = ram.value16(&timer.preset);
-    let mut value = ram.get(timer.value).get();
     let mut total_us = remainder_us.wrapping_add(tick.elapsed_us);
     if total_us >= unit_us {
-        total_us -= unit_us;
-        if total_us >= unit_us {
-            return drive_in_full(timer, ram, tick);
+        total_us = Some(total_us - unit_us).filter(|&rest_us| rest_us < unit_us)?;
+        if value < preset {
+            value += 1;
+            ram.put(timer.value, value.into());
         }
-        value = select(value < preset, value.wrapping_add(1), value);
-        ram.put(timer.value, value.into());
     }
     ram.put_halves(timer.record, [total_us, tick.stamp.into()]);
-    ram.set_level(timer.contact, ram.level(timer.contact) | u32::from(value >= preset));
+    if value >= preset {
+        ram.set(timer.contact, true);
+    }
+    Some(())
 }
 
 #[inline(never)]

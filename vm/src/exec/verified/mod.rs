@@ -21,6 +21,8 @@ mod rows;
 
 use core::mem::offset_of;
 
+#[cfg(feature = "applied")]
+pub(super) use access::copy;
 use rungvm_isa::opcode::{
     Bit, BitMut, Contact, Flags, Op, Opcode, Value16, Value32, Word, WordMut,
 };
@@ -67,6 +69,24 @@ mod access {
         }
     }
 
+    #[cfg(feature = "applied")]
+    impl<'m> Ram<'m> {
+        #[inline(always)]
+        pub(super) fn cells(self, offset: usize, count: usize) -> &'m Cells {
+            debug_assert!(offset + count <= self.0.len());
+            // SAFETY: the bytes are inside the slice, by 2 and 3.
+            unsafe { self.0.get_unchecked(offset..offset + count) }
+        }
+    }
+
+    /// As [`memory::copy`](crate::machine::memory::copy), which safe code cannot do as quickly.
+    #[cfg(feature = "applied")]
+    #[inline(always)]
+    pub(in crate::exec) fn copy(from: &Cells, to: &Cells) {
+        // SAFETY: both have that many bytes, and cells may be written through a shared reference.
+        unsafe { core::ptr::copy(from.as_ptr(), to.as_ptr().cast_mut(), from.len().min(to.len())) }
+    }
+
     impl<'c> Cursor<'c> {
         #[inline(always)]
         pub(super) fn peek<T: Plain + Unaligned>(self, count: usize) -> &'c [T] {
@@ -111,6 +131,17 @@ mod access {
         }
     }
 
+    #[cfg(feature = "applied")]
+    impl<'m> Ram<'m> {
+        #[inline(always)]
+        pub(super) fn cells(self, offset: usize, count: usize) -> &'m Cells {
+            self.0.get(offset..offset + count).unwrap_or_default()
+        }
+    }
+
+    #[cfg(feature = "applied")]
+    pub(in crate::exec) use crate::machine::memory::copy;
+
     impl<'c> Cursor<'c> {
         #[inline(always)]
         pub(super) fn peek<T: Plain + Unaligned>(self, count: usize) -> &'c [T] {
@@ -141,7 +172,14 @@ impl<'c> Cursor<'c> {
         self.at.addr().wrapping_sub(self.code.as_ptr().addr()) as u32
     }
 
-    /// A marked offset of the same code.
+    /// The same, for a fault. Inlined, it would be worked out at every dispatch, just in case.
+    #[cold]
+    #[inline(never)]
+    pub fn fault_offset(self) -> u32 {
+        self.offset()
+    }
+
+    /// Another place in the same code, which the verifier has found to start an instruction.
     #[inline(always)]
     pub fn at(self, offset: u32) -> Self {
         Self::new(self.code, offset)

@@ -18,14 +18,12 @@ const fn is_wide<T>() -> bool {
 impl<'m> Ram<'m> {
     #[inline(always)]
     pub fn bits(self, block: &BitBlock) -> &'m Cells {
-        let start = usize::from(block.start);
-        self.0.get(start..start + usize::from(block.count)).unwrap_or_default()
+        self.cells(block.start.into(), block.count.into())
     }
 
     #[inline(always)]
     pub fn words(self, block: &WordBlock) -> &'m Cells {
-        let start = 2 * usize::from(block.start);
-        self.0.get(start..start + 2 * usize::from(block.count)).unwrap_or_default()
+        self.cells(2 * usize::from(block.start), 2 * usize::from(block.count))
     }
 
     /// The value of an operand, extended by its sign.
@@ -92,24 +90,22 @@ impl<'m> Ram<'m> {
         (all & u32::MAX.wrapping_shr(u32::from(count).wrapping_neg())) as i32
     }
 
-    /// Writes `count` bits.
+    /// Writes `count` bits: a coil, or groups of four.
     #[inline(always)]
-    fn scatter<T>(self, start: usize, count: u8, mut value: i32) {
-        let (mut at, end) = (start, start + usize::from(count));
-        if usize::from(count) == 8 * size_of::<T>() {
-            for byte in 0..size_of::<T>() {
-                self.write(start + 8 * byte, unpack((value >> (8 * byte)) as u8));
-            }
-            return;
+    fn scatter<T>(self, start: usize, count: u8, value: i32) {
+        let count = usize::from(count);
+        let put_byte = |byte| self.write(start + 8 * byte, unpack((value >> (8 * byte)) as u8));
+        // Most groups are as wide as their instruction, and need no loop.
+        if count == 8 * size_of::<T>() {
+            return (0..size_of::<T>()).for_each(put_byte);
         }
-        while at + 4 <= end {
-            self.write(at, (value as u32 & 0xF).wrapping_mul(0x0020_4081) & 0x0101_0101);
-            at += 4;
-            value >>= 4;
-        }
-        // A coil is a group of one. No operand has a longer rest.
-        if at < end {
-            self.write(at, value as u8 & 1);
+        let bytes = count / 8 % 4;
+        (0..bytes).for_each(put_byte);
+        let rest = unpack((value >> (8 * bytes)) as u8);
+        match count % 8 {
+            4 => self.write(start + 8 * bytes, rest as u32),
+            1 => self.write(start + 8 * bytes, rest as u8),
+            _ => {}
         }
     }
 }

@@ -11,27 +11,37 @@ fn width(call: &Call<'_, '_>) -> usize {
     if call.is_wide() { 32 } else { 16 }
 }
 
-/// ROR, ROL, RCR and RCL.
+/// ROR and ROL.
 #[inline]
-pub(crate) fn rotate(call: &Call<'_, '_>, left: bool, through_carry: bool) -> Outcome {
-    let (value, bits) = (call.unsigned(0)?, width(call));
-    require(call.bits(0)? as usize == bits)?;
-    let places = call.number(1, 0..=bits)?;
-    if places == 0 {
-        return Ok(());
-    }
-    let carry = u64::from(through_carry && call.memory.bit(CARRY));
-    let (ring, length) = (carry << bits | u64::from(value), bits + usize::from(through_carry));
-    let up = if left { places } else { length - places };
-    let turned = ring << up | ring >> (length - up);
-    let carry_bit = match (through_carry, left) {
-        (true, _) => bits,
-        (false, true) => 0,
-        (false, false) => bits - 1,
-    };
+pub(crate) fn rotate(call: &Call<'_, '_>, left: bool) -> Outcome {
+    let Some((value, places)) = rotation(call)? else { return Ok(()) };
+    // A word that fills both halves turns as a pair does.
+    let ring = if call.is_wide() { value } else { value * 0x1_0001 };
+    let turned = if left { ring.rotate_left(places) } else { ring.rotate_right(places) };
     call.put(0, turned as i32)?;
-    call.memory.set_bit(CARRY, turned >> carry_bit & 1 != 0);
+    call.memory.set_bit(CARRY, if left { turned & 1 } else { turned >> 31 } != 0);
     Ok(())
+}
+
+/// RCR and RCL.
+#[inline]
+pub(crate) fn rotate_through_carry(call: &Call<'_, '_>, left: bool) -> Outcome {
+    let Some((value, places)) = rotation(call)? else { return Ok(()) };
+    let bits = width(call) as u32;
+    let ring = u64::from(call.memory.bit(CARRY)) << bits | u64::from(value);
+    let up = if left { places } else { bits + 1 - places };
+    let turned = ring << up | ring >> (bits + 1 - up);
+    call.put(0, turned as i32)?;
+    call.memory.set_bit(CARRY, turned >> bits & 1 != 0);
+    Ok(())
+}
+
+/// The value and the places of a rotation, unless it has none to go.
+#[inline(always)]
+fn rotation(call: &Call<'_, '_>) -> Result<Option<(u32, u32)>, Cause> {
+    let (value, places) = (call.unsigned(0)?, call.value(1)? as u32);
+    require(call.bits(0)? as usize == width(call) && places as usize <= width(call))?;
+    Ok((places > 0).then_some((value, places)))
 }
 
 /// SFR and SFL. The count is taken modulo 16.

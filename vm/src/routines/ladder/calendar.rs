@@ -62,10 +62,23 @@ pub(crate) fn write(call: &mut Call<'_, '_>) -> Outcome {
 }
 
 impl Machine<'_> {
-    /// Tells whether the host has a calendar.
-    pub(crate) fn show_calendar(&mut self) -> bool {
-        let (memory, shown) = (self.memory, &mut self.state.hardware.calendar);
+    /// Keeps the special registers up to date, given M8015 and the relays after it. Tells whether
+    /// the host has a calendar.
+    #[inline(always)]
+    pub fn follow_calendar(&mut self, [stop, freeze, round, _]: [u8; 4]) -> bool {
         let Some(calendar) = self.hal.calendar() else { return false };
+        let (seconds, shown) = (calendar.seconds(), &self.state.hardware.calendar);
+        if shown.seconds != Some(seconds) || shown.controls != [stop, freeze, round] {
+            self.show_calendar();
+        }
+        true
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn show_calendar(&mut self) {
+        let (memory, shown) = (self.memory, &mut self.state.hardware.calendar);
+        let Some(calendar) = self.hal.calendar() else { return };
         let controls: [u8; 3] = load(memory.from(CALENDAR_STOP));
         if controls != shown.controls {
             let ([was_stopped, _, was_rounding], [stopped, _, rounding]) =
@@ -93,6 +106,5 @@ impl Machine<'_> {
             memory.set_bit(CALENDAR_PRESENT, true);
             shown.seconds = Some(seconds);
         }
-        true
     }
 }

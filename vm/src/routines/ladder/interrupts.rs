@@ -33,6 +33,14 @@ impl Machine<'_> {
         self.state.hardware.interrupts.allowed = allow;
     }
 
+    /// Whether the program has interrupt routines, or the one before it had.
+    #[inline]
+    pub fn has_interrupts(&self) -> bool {
+        self.image.entries().len() > self.image.programs().len()
+            || self.state.hardware.interrupts.watched != 0
+    }
+
+    #[inline(never)]
     pub(crate) fn gather_interrupts(&mut self, is_first: bool) {
         let was_watched = core::mem::take(&mut self.state.hardware.interrupts.watched);
         for (interrupt, _) in routines(self.image) {

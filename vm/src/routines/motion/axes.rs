@@ -151,6 +151,11 @@ impl Axis {
         *self = Self { order, ramp, left, direction, millihertz: 0, ..*self };
     }
 
+    #[inline]
+    pub fn is_at_rest(&self) -> bool {
+        matches!(self.order, Order::Idle) && !self.is_driven
+    }
+
     pub fn is_busy(&self) -> bool {
         self.order != Order::Idle && self.left != Some(0)
     }
@@ -223,7 +228,7 @@ impl Machine<'_> {
         let (memory, scan_us) = (self.memory, self.state.clock.tick().elapsed_us);
         let Some(outputs) = self.hal.pulse_outputs() else { return };
         for (number, axis) in (0..).zip(&mut self.state.hardware.axes) {
-            if axis.order == Order::Idle && !axis.is_driven {
+            if axis.is_at_rest() {
                 continue;
             }
             // Its instruction has let go, or has gone with a change of program.

@@ -125,6 +125,7 @@ pub(crate) fn arm(call: &mut Call<'_, '_>, values: usize) -> Outcome {
 }
 
 impl Machine<'_> {
+    #[inline(never)]
     pub(crate) fn advance_fast_counters(&mut self) -> Result<(), Cause> {
         let (memory, mut done) = (self.memory, 0u64);
         for (routine, mut slot, cells) in slots(memory) {

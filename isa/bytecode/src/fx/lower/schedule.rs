@@ -15,8 +15,7 @@ use crate::opcode::{Access, Bit, Opcode, op};
 const LARGEST_ITEM: usize = size_of::<op::AddAny32>();
 /// Entries in the table of uses, for each operation of the window.
 const USES_PER_ITEM: usize = 16;
-/// An operation that may touch more bytes than this in one place, as an index does, is not moved,
-/// and nothing is moved past it.
+/// An access to more bytes than this, as by an index, counts as one to all bits or all words.
 const WIDEST_ACCESS: usize = 256;
 /// How many cells of two inputs in a row save more than a dispatch costs.
 const CELLS_PER_DISPATCH: usize = 3;
@@ -37,10 +36,30 @@ struct Run {
 }
 
 /// The latest runs to read and to write some address.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 struct Uses {
     read: u16,
     written: u16,
+}
+
+impl Uses {
+    /// The earliest run for another use.
+    fn earliest(self, writes: bool) -> u16 {
+        self.written.max(if writes { self.read } else { 0 })
+    }
+
+    fn note(&mut self, run: u16, writes: bool) {
+        let latest = if writes { &mut self.written } else { &mut self.read };
+        *latest = run.max(*latest);
+    }
+}
+
+/// The uses of bits, or of words, taken together.
+#[derive(Clone, Copy, Debug, Default)]
+struct Totals {
+    of_any: Uses,
+    /// By accesses that are too wide to list.
+    of_all: Uses,
 }
 
 /// Room to reorder up to `WINDOW` operations at a time, at about 110 bytes each.
@@ -50,17 +69,24 @@ pub struct Workspace<const WINDOW: usize> {
     runs: ArrayVec<Run, WINDOW>,
     /// Indexed by a hash of the address. A collision only keeps an order that could have changed.
     uses: [[Uses; USES_PER_ITEM]; WINDOW],
+    bit_totals: Totals,
+    word_totals: Totals,
     /// The number of `runs[0]`. Numbering on across flushes saves clearing `uses`.
     first_run: u16,
-    /// The number of the earliest run that an operation may still join.
-    floor: u16,
 }
 
 impl<const WINDOW: usize> Default for Workspace<WINDOW> {
     fn default() -> Self {
         const { assert!(0 < WINDOW && WINDOW <= 1 << 14) };
-        let uses = [[Uses { read: 0, written: 0 }; USES_PER_ITEM]; WINDOW];
-        Self { items: ArrayVec::new(), runs: ArrayVec::new(), uses, first_run: 0, floor: 0 }
+        let uses = [[Uses::default(); USES_PER_ITEM]; WINDOW];
+        Self {
+            items: ArrayVec::new(),
+            runs: ArrayVec::new(),
+            uses,
+            bit_totals: Totals::default(),
+            word_totals: Totals::default(),
+            first_run: 0,
+        }
     }
 }
 
@@ -71,50 +97,53 @@ impl<const WINDOW: usize> Workspace<WINDOW> {
 
     /// Takes the next operation. There must be room for it.
     pub(super) fn add(&mut self, opcode: Opcode, fields: &[u8], at: Addresses<'_>) {
-        let mut earliest = self.floor;
-        let is_pinned = self.for_uses(at.accesses(opcode, fields), |uses, writes| {
-            earliest = earliest.max(uses.written).max(if writes { uses.read } else { 0 });
-        });
-        let earliest = match is_pinned {
-            true => self.runs.len().saturating_sub(1),
-            false => usize::from(earliest - self.first_run),
-        };
-        let run = self.first_run + self.join_run(opcode, earliest);
-        self.for_uses(at.accesses(opcode, fields), |uses, writes| {
-            let latest = if writes { &mut uses.written } else { &mut uses.read };
-            *latest = run.max(*latest);
-        });
-        if is_pinned {
-            self.floor = run;
-        }
+        let is_variable = |access: &Access| access.bytes.start > usize::from(Bit::ON.0);
+        let accesses = || at.accesses(opcode, fields).filter(is_variable);
+        let earliest = accesses().map(|access| self.earliest(&access)).max().unwrap_or(0);
+        let position = self.join_run(opcode, earliest.saturating_sub(self.first_run).into());
+        accesses().for_each(|access| self.note(&access, self.first_run + position));
 
         let mut item = Item { fields: [0; LARGEST_ITEM], next: 0 };
         item.fields.iter_mut().zip(fields).for_each(|(byte, value)| *byte = *value);
         _ = self.items.try_push(item);
     }
 
-    /// Visits the entry of each address. Tells whether it left out an access that is too wide.
-    fn for_uses(
-        &mut self,
-        accesses: impl Iterator<Item = Access>,
-        mut visit: impl FnMut(&mut Uses, bool),
-    ) -> bool {
-        let mut is_too_wide = false;
-        let variable = |access: &Access| access.bytes.start > usize::from(Bit::ON.0);
-        for Access { bytes, unit, writes } in accesses.filter(variable) {
-            if bytes.len() > WIDEST_ACCESS {
-                is_too_wide = true;
-                continue;
-            }
-            let addresses = if unit == 2 { bytes.start / 2..bytes.end.div_ceil(2) } else { bytes };
-            for address in addresses {
-                let entry = address % (WINDOW * USES_PER_ITEM);
-                if let Some(uses) = self.uses.as_flattened_mut().get_mut(entry) {
-                    visit(uses, writes);
-                }
+    /// The earliest run for an operation with this access.
+    fn earliest(&mut self, access: &Access) -> u16 {
+        let totals = *self.totals(access);
+        let Some(entries) = Self::entries(access) else {
+            return totals.of_any.earliest(access.writes);
+        };
+        let own = entries.filter_map(|entry| self.uses.as_flattened().get(entry));
+        own.fold(totals.of_all.earliest(access.writes), |run, uses| {
+            run.max(uses.earliest(access.writes))
+        })
+    }
+
+    fn note(&mut self, access: &Access, run: u16) {
+        self.totals(access).of_any.note(run, access.writes);
+        let Some(entries) = Self::entries(access) else {
+            return self.totals(access).of_all.note(run, access.writes);
+        };
+        for entry in entries {
+            if let Some(uses) = self.uses.as_flattened_mut().get_mut(entry) {
+                uses.note(run, access.writes);
             }
         }
-        is_too_wide
+    }
+
+    fn totals(&mut self, access: &Access) -> &mut Totals {
+        if access.unit == 2 { &mut self.word_totals } else { &mut self.bit_totals }
+    }
+
+    /// The entry of `uses` for each address, unless there are too many.
+    fn entries(
+        Access { bytes, unit, .. }: &Access,
+    ) -> Option<impl Iterator<Item = usize> + use<WINDOW>> {
+        let addresses =
+            if *unit == 2 { bytes.start / 2..bytes.end.div_ceil(2) } else { bytes.clone() };
+        let entries = addresses.map(|address| address % (WINDOW * USES_PER_ITEM));
+        (bytes.len() <= WIDEST_ACCESS).then_some(entries)
     }
 
     /// Links the next item into a run at or after `earliest`, and gives that run's position.
@@ -154,10 +183,11 @@ impl<const WINDOW: usize> Workspace<WINDOW> {
         self.runs.clear();
         self.items.clear();
         if self.first_run > u16::MAX / 2 {
-            self.uses.as_flattened_mut().fill(Uses { read: 0, written: 0 });
+            self.uses.as_flattened_mut().fill(Uses::default());
+            self.bit_totals = Totals::default();
+            self.word_totals = Totals::default();
             self.first_run = 0;
         }
-        self.floor = self.first_run;
     }
 }
 
