@@ -1,8 +1,13 @@
 //! rungvm and the plain interpreter, behind the interface that the peers share.
 
-use rungvm::{Device, DeviceKind, Hal, Inputs, Outputs, Vm};
+use rungvm::{Device, DeviceKind, Fault, Hal, Inputs, Outputs, Vm};
 use rungvm_compiler::{Options, Program, SourceFile, Sources, compile};
-use workloads::{Bit, COUNTERS, INPUTS, OUTPUTS, PERIOD_US, REGISTERS, RELAYS, TIMERS, Workload};
+use workloads::{
+    Activity, Bit, COUNTERS, INPUTS, OUTPUTS, PERIOD_US, REGISTERS, RELAYS, TIMERS, Workload,
+};
+
+/// Zero, borrow, carry and the operation error.
+const FLAGS: [usize; 4] = [8020, 8021, 8022, 8067];
 
 /// The inputs of one scan, in both forms that engines take.
 #[derive(Clone, Copy)]
@@ -11,12 +16,12 @@ pub struct Frame {
     pub levels: [bool; INPUTS],
 }
 
-pub fn frames() -> Vec<Frame> {
+pub fn frames(activity: Activity) -> Vec<Frame> {
     let frame = |packed: u64| Frame {
         packed,
         levels: std::array::from_fn(|input| packed >> input & 1 != 0),
     };
-    workloads::input_frames().into_iter().map(frame).collect()
+    activity.frames().into_iter().map(frame).collect()
 }
 
 /// A word that engines are compared on.
@@ -39,7 +44,8 @@ pub trait Engine {
             .map(Bit::Y)
             .chain((0..RELAYS).map(Bit::M))
             .chain((0..TIMERS).map(Bit::T))
-            .chain((0..COUNTERS).map(Bit::C));
+            .chain((0..COUNTERS).map(Bit::C))
+            .chain(FLAGS.map(Bit::Special));
         let words = (0..REGISTERS)
             .map(Word::D)
             .chain((0..TIMERS).map(Word::T))
@@ -91,6 +97,10 @@ impl Rungvm {
         let program = compile_list(&workload.instruction_list(), &Options::default());
         Self { vm: leaked_vm(program.bytes()), now_us: 0, outputs: [false; OUTPUTS] }
     }
+
+    pub fn fault(&self) -> Option<Fault> {
+        self.vm.fault()
+    }
 }
 
 fn device(kind: DeviceKind, number: usize) -> Device {
@@ -138,9 +148,9 @@ pub fn plain_interpreter(workload: &Workload) -> impl Engine + use<> {
         .fx_steps()
         .expect("FX2N steps");
     let words: Vec<_> = bytes.as_chunks().0.iter().map(|&word| u16::from_le_bytes(word)).collect();
-    OverPlainMemory::new(words.len(), move |memory, edges| {
-        plain::scan(&words, memory, edges, PERIOD_US)
-    })
+    let steps = words.len();
+    let program = plain::Program::new(words.leak());
+    OverPlainMemory::new(steps, move |memory, edges| program.scan(memory, edges, PERIOD_US))
 }
 
 impl<F: FnMut(&mut plain::Memory, &mut [u8])> Engine for OverPlainMemory<F> {

@@ -1,15 +1,24 @@
 //! wasmi, Lua 5.4 and native Rust, each with its fastest settings.
 
-use workloads::{Bit, INPUTS, Workload, wasm_offset};
+use workloads::{Bit, INPUTS, Mix, Workload, wasm_offset};
 
 use crate::engines::{Engine, Frame, OverPlainMemory, Word};
 
-/// The workload at this position of [`workloads::ALL`], compiled with this crate.
-pub fn native(index: usize, workload: &Workload) -> impl Engine + use<> {
+/// A workload that was compiled with this crate.
+pub struct Native {
+    pub mix: Mix,
+    pub steps: usize,
+    scan: fn(&mut plain::Memory, &mut [u8]),
+}
+
+impl Native {
+    /// Those of [`workloads::ALL`] that this build has.
     #[allow(warnings, clippy::all, reason = "generated code")]
-    const SCANS: &[fn(&mut plain::Memory, &mut [u8])] =
-        &include!(concat!(env!("OUT_DIR"), "/native.rs"));
-    OverPlainMemory::new(workload.edges, SCANS[index])
+    pub const ALL: &[Self] = &include!(concat!(env!("OUT_DIR"), "/native.rs"));
+
+    pub fn engine(&self, workload: &Workload) -> impl Engine + use<> {
+        OverPlainMemory::new(workload.edges, self.scan)
+    }
 }
 
 /// Compiled ahead of time, without fuel.
@@ -100,6 +109,13 @@ impl Engine for Lua {
             Word::T(number) => (1, number),
             Word::C(number) => (2, number),
         };
-        self.words[table].get(number + 1).expect("a 16-bit integer")
+        let at = |place: usize| self.words[table].get::<mlua::Value>(place).expect("a table");
+        let bits = |float: f64| (float as f32).to_bits();
+        // A float lies whole in the first of its two registers.
+        match [at(number), at(number + 1)] {
+            [_, mlua::Value::Number(float)] => bits(float) as i16,
+            [mlua::Value::Number(float), _] => (bits(float) >> 16) as i16,
+            [_, word] => word.as_i64().and_then(|word| word.try_into().ok()).expect("16 bits"),
+        }
     }
 }

@@ -10,7 +10,15 @@ from tools import BUILT, build, elf, record, run, symbols
 
 
 @pytest.mark.parametrize(
-    ("mix", "size"), [("logic", 1000), ("logic", 8000), ("mixed", 8000), ("realistic", 8000)]
+    ("mix", "size"),
+    [
+        ("machine", 1000),
+        ("machine", 8000),
+        ("logic", 1000),
+        ("logic", 8000),
+        ("mixed", 8000),
+        ("realistic", 8000),
+    ],
 )
 def test_fusion_beats_the_plain_interpreter(mix: str, size: int, tmp_path: Path) -> None:
     program = tmp_path / "main.il"
@@ -30,13 +38,17 @@ def test_fusion_beats_the_plain_interpreter(mix: str, size: int, tmp_path: Path)
         board.close()
 
     steps = words.stat().st_size // 2
-    record(
-        workload=mix,
-        steps=steps,
-        image_bytes_a_step=f"{image.stat().st_size / steps:.1f}",
-        rungvm=f"{counted['rungvm'] / steps:.1f}",
-        plain_interpreter=f"{counted['plain'] / steps:.1f}",
-    )
+    activities = ["quiet", "busy"] if mix == "machine" else ["busy"]
+    for inputs in activities:
+        record(
+            workload=mix,
+            inputs=inputs,
+            steps=steps,
+            image_bytes_a_step=f"{image.stat().st_size / steps:.1f}",
+            rungvm=f"{counted[inputs]['rungvm'] / steps:.1f}",
+            plain_interpreter=f"{counted[inputs]['plain'] / steps:.1f}",
+        )
     assert counted["known"] == pytest.approx(10_000, rel=0.002)
-    assert counted["agree"]
-    assert counted["rungvm"] < counted["plain"]
+    for inputs in activities:
+        assert counted[inputs]["agree"]
+        assert counted[inputs]["rungvm"] < counted[inputs]["plain"]

@@ -1,247 +1,282 @@
 //! The baseline: an interpreter of FX step words with one `match` arm for each instruction.
 //!
 //! It is how a PLC clone is usually written, but with a byte per bit, which is faster than their
-//! packed bits. It has just the instructions that the workloads use.
+//! packed bits. It has just the instructions and operands that the workloads use.
 
 #![no_std]
 
-const TIMER_CONTACTS: usize = 0x600;
-const COUNTER_CONTACTS: usize = 0xE00;
-const ZERO_FLAG: usize = 0xF00 + 20;
+mod float;
+mod memory;
+mod operand;
 
-/// Bits at their FX addresses, and the words that the workloads use.
-pub struct Memory {
-    pub bits: [u8; 0x1000],
-    pub data: [i16; 1024],
-    pub timers: [Timer; 256],
-    pub counters: [Counter; 256],
-    /// From 1 to 255, and different in each scan.
-    pub stamp: u8,
+pub use memory::Memory;
+use operand::{Double, Single, bit, is_bit, payload, register};
+
+const LABELS: usize = 128;
+const FIRST_LABEL: u16 = 0xB000;
+
+/// The first words of the instructions that are not just a kind and a bit address.
+mod word {
+    pub const PLS: u16 = 0x0008;
+    pub const PLF: u16 = 0x0009;
+    pub const RST_COUNTER: u16 = 0x000C;
+    pub const RST_REGISTER: u16 = 0x000D;
+    pub const END: u16 = 0x000F;
+    pub const CJ: u16 = 0x0010;
+    pub const MOV: u16 = 0x0028;
+    pub const DMOV: u16 = 0x0029;
+    pub const ADD: u16 = 0x0038;
+    pub const DADD: u16 = 0x0039;
+    pub const SUB: u16 = 0x003A;
+    pub const DSUB: u16 = 0x003B;
+    pub const MUL: u16 = 0x003C;
+    pub const DMUL: u16 = 0x003D;
+    pub const DIV: u16 = 0x003E;
+    pub const DDIV: u16 = 0x003F;
+    pub const INC: u16 = 0x0040;
+    pub const WAND: u16 = 0x0044;
+    pub const ZRST: u16 = 0x0060;
+    pub const DECO: u16 = 0x0062;
+    pub const FLT: u16 = 0x0072;
+    pub const DECMP: u16 = 0x00ED;
+    pub const DEMUL: u16 = 0x0105;
+    pub const DEDIV: u16 = 0x0107;
+    pub const INT: u16 = 0x0112;
+    pub const DRVA: u16 = 0x014E;
+    pub const DDRVA: u16 = 0x014F;
+    pub const LDP: u16 = 0x01CA;
+    pub const LDF: u16 = 0x01CB;
+    pub const ANDP: u16 = 0x01CC;
+    pub const ANB: u16 = 0xFFF8;
+    pub const ORB: u16 = 0xFFF9;
+    pub const MPS: u16 = 0xFFFA;
+    pub const MRD: u16 = 0xFFFB;
+    pub const MPP: u16 = 0xFFFC;
 }
 
-#[derive(Clone, Copy, Default)]
-pub struct Timer {
-    pub value: i16,
-    remainder_us: u32,
-    coil: u8,
+/// Step words, and the step after each label, so that a jump need not search.
+pub struct Program<'w> {
+    words: &'w [u16],
+    labels: [u16; LABELS],
 }
 
-#[derive(Clone, Copy, Default)]
-pub struct Counter {
-    pub value: i16,
-    coil: bool,
-    reset: bool,
-}
-
-impl Default for Memory {
-    fn default() -> Self {
-        Self {
-            bits: [0; _],
-            data: [0; _],
-            timers: [Timer::default(); _],
-            counters: [Counter::default(); _],
-            stamp: 0,
-        }
-    }
-}
-
-impl Memory {
-    pub fn begin_scan(&mut self) {
-        self.stamp = self.stamp.wrapping_add(1).max(1);
-    }
-
-    #[inline]
-    pub fn timer(&mut self, number: u8, drive: bool, preset: i16, elapsed_us: u32) {
-        let (timer, contact) = (
-            &mut self.timers[usize::from(number)],
-            &mut self.bits[TIMER_CONTACTS + usize::from(number)],
-        );
-        if !drive {
-            (*timer, *contact) = (Timer::default(), 0);
-            return;
-        }
-        if timer.coil != 0 {
-            if timer.coil != self.stamp {
-                let unit_us = if number < 200 { 100_000 } else { 10_000 };
-                timer.remainder_us += elapsed_us;
-                timer.value = timer
-                    .value
-                    .max(preset.min(timer.value + (timer.remainder_us / unit_us) as i16));
-                timer.remainder_us %= unit_us;
-            }
-            *contact |= u8::from(timer.value >= preset);
-        }
-        timer.coil = self.stamp;
-    }
-
-    #[inline]
-    pub fn count(&mut self, number: u8, drive: bool, preset: i16) {
-        let counter = &mut self.counters[usize::from(number)];
-        if drive && !counter.coil && !counter.reset {
-            counter.value = preset.min(counter.value + 1);
-            self.bits[COUNTER_CONTACTS + usize::from(number)] = u8::from(counter.value == preset);
-        }
-        counter.coil = drive;
-    }
-
-    #[inline]
-    pub fn reset_counter(&mut self, number: u8, drive: bool) {
-        self.counters[usize::from(number)].reset = drive;
-        if drive {
-            self.counters[usize::from(number)].value = 0;
-            self.bits[COUNTER_CONTACTS + usize::from(number)] = 0;
-        }
-    }
-
-    /// What ADD and SUB store for a true result. It sets their flags.
-    #[inline]
-    pub fn sum(&mut self, sum: i32) -> i16 {
-        let (borrow, carry) = (sum < -32768, sum > 32767);
-        let stored = if borrow {
-            sum + 32769
-        } else if carry {
-            sum - 32768
-        } else {
-            sum
-        };
-        self.bits[ZERO_FLAG..][..3].copy_from_slice(&[
-            (stored == 0).into(),
-            borrow.into(),
-            carry.into(),
-        ]);
-        stored as i16
-    }
-
-    #[inline]
-    pub fn set_pair(&mut self, register: usize, value: i32) {
-        self.data[register % 1024] = value as i16;
-        self.data[(register + 1) % 1024] = (value >> 16) as i16;
-    }
-
-    #[inline]
-    fn value(&self, words: &[u16]) -> i16 {
-        if words[0] >> 8 == 0x86 { self.data[register(words)] } else { payload(words) as i16 }
-    }
-}
-
-#[inline]
-fn payload(words: &[u16]) -> u16 {
-    words[0] & 0xFF | words[1] << 8
-}
-
-#[inline]
-fn register(words: &[u16]) -> usize {
-    usize::from(payload(words) / 2) % 1024
-}
-
-/// Runs a program once. `edges` has a byte for each step.
-pub fn scan(program: &[u16], memory: &mut Memory, edges: &mut [u8], elapsed_us: u32) {
-    let (mut step, mut stack, mut branches) = (0, 0u32, 0u32);
-    memory.begin_scan();
-    loop {
-        let word = program[step];
-        let address = usize::from(word & 0xFFF);
-        step += 1;
-        match word >> 12 {
-            0x2 => stack = stack << 1 | u32::from(memory.bits[address]),
-            0x3 => stack = stack << 1 | u32::from(memory.bits[address] ^ 1),
-            0x4 => stack &= !1 | u32::from(memory.bits[address]),
-            0x5 => stack &= !u32::from(memory.bits[address]),
-            0x6 => stack |= u32::from(memory.bits[address]),
-            0x7 => stack |= u32::from(memory.bits[address] ^ 1),
-            0xC => memory.bits[address] = stack as u8 & 1,
-            0xD => memory.bits[address] |= stack as u8 & 1,
-            0xE => memory.bits[address] &= !(stack as u8 & 1),
-            0xF => match word {
-                0xFFF8 => stack = stack >> 1 & (stack | !1),
-                0xFFF9 => stack = stack >> 1 | stack & 1,
-                0xFFFA => branches = branches << 1 | stack & 1,
-                0xFFFB => stack = stack & !1 | branches & 1,
-                0xFFFC => (stack, branches) = (stack & !1 | branches & 1, branches >> 1),
-                _ => {}
-            },
-            _ if word == 0x000F => return,
-            _ => {
-                step += longer(
-                    word,
-                    &program[step..],
-                    memory,
-                    &mut stack,
-                    &mut edges[step - 1],
-                    elapsed_us,
-                )
+impl<'w> Program<'w> {
+    /// Whatever follows END is ignored.
+    pub fn new(words: &'w [u16]) -> Self {
+        let mut labels = [0; LABELS];
+        for (step, &word) in words.iter().take_while(|&&word| word != word::END).enumerate() {
+            if let Some(label) = labels.get_mut(usize::from(word.wrapping_sub(FIRST_LABEL))) {
+                *label = step as u16 + 1;
             }
         }
+        Self { words, labels }
     }
-}
 
-/// Carries out an instruction with operand words, and tells how many it has.
-#[inline(always)]
-fn longer(
-    word: u16,
-    rest: &[u16],
-    memory: &mut Memory,
-    stack: &mut u32,
-    edge: &mut u8,
-    elapsed_us: u32,
-) -> usize {
-    let drive = *stack & 1 != 0;
-    match word {
-        0x0600..=0x06FF => memory.timer(word as u8, drive, memory.value(rest), elapsed_us),
-        0x0E00..=0x0EFF => memory.count(word as u8, drive, memory.value(rest)),
-        0x000C => {
-            memory.reset_counter(rest[0] as u8, drive);
-            return 1;
-        }
-        0x01CA | 0x01CB => {
-            let now = memory.bits[usize::from(rest[0] & 0xFFF)];
-            let was = core::mem::replace(edge, now);
-            *stack = *stack << 1 | u32::from(if word == 0x01CA { now & !was } else { was & !now });
-            return 1;
-        }
-        0x01D0..=0x01FF => {
-            let (a, b) = (memory.value(rest), memory.value(&rest[2..]));
-            let holds = u32::from(match word & 0xF {
-                0x0 => a == b,
-                0x2 => a > b,
-                0x4 => a < b,
-                0x8 => a != b,
-                0xA => a <= b,
-                _ => a >= b,
-            });
-            *stack = match word >> 4 {
-                0x1D => *stack << 1 | holds,
-                0x1E => *stack & (!1 | holds),
-                _ => *stack | holds,
-            };
-            return 4;
-        }
-        0x0040 if drive => memory.data[register(rest)] = memory.value(rest).wrapping_add(1),
-        0x0040 => {}
-        0x0028 => {
-            if drive {
-                memory.data[register(&rest[2..])] = memory.value(rest);
-            }
-            return 4;
-        }
-        _ => {
-            if drive {
-                let (a, b, to) = (
-                    i32::from(memory.value(rest)),
-                    i32::from(memory.value(&rest[2..])),
-                    register(&rest[4..]),
-                );
-                match word {
-                    0x0038 => memory.data[to] = memory.sum(a + b),
-                    0x003A => memory.data[to] = memory.sum(a - b),
-                    0x003C => memory.set_pair(to, a * b),
-                    0x003E if b != 0 => memory.set_pair(to, (a / b) & 0xFFFF | (a % b) << 16),
-                    0x0044 => memory.data[to] = (a & b) as i16,
+    /// Runs it once. `edges` has a byte for each step.
+    pub fn scan(&self, memory: &mut Memory, edges: &mut [u8], elapsed_us: u32) {
+        let mut scan = Scan { words: self.words, step: 0, stack: 0, edges };
+        let mut branches = 0u32;
+        memory.begin_scan();
+        loop {
+            let word = scan.words[scan.step];
+            let address = usize::from(word & 0xFFF);
+            scan.step += 1;
+            let stack = &mut scan.stack;
+            match word >> 12 {
+                0x2 => *stack = *stack << 1 | u32::from(memory.bits[address]),
+                0x3 => *stack = *stack << 1 | u32::from(memory.bits[address] ^ 1),
+                0x4 => *stack &= !1 | u32::from(memory.bits[address]),
+                0x5 => *stack &= !u32::from(memory.bits[address]),
+                0x6 => *stack |= u32::from(memory.bits[address]),
+                0x7 => *stack |= u32::from(memory.bits[address] ^ 1),
+                0xB => {}
+                0xC => memory.bits[address] = *stack as u8 & 1,
+                0xD => memory.bits[address] |= *stack as u8 & 1,
+                0xE => memory.bits[address] &= !(*stack as u8 & 1),
+                0xF => match word {
+                    word::ANB => *stack = *stack >> 1 & (*stack | !1),
+                    word::ORB => *stack = *stack >> 1 | *stack & 1,
+                    word::MPS => branches = branches << 1 | *stack & 1,
+                    word::MRD => *stack = *stack & !1 | branches & 1,
+                    word::MPP => {
+                        *stack = *stack & !1 | branches & 1;
+                        branches >>= 1;
+                    }
                     _ => {}
+                },
+                _ if word == word::END => return,
+                _ => scan.longer(word, memory, &self.labels, elapsed_us),
+            }
+        }
+    }
+}
+
+/// A scan under way. Its methods are all inlined, so that it lives in registers.
+struct Scan<'s> {
+    words: &'s [u16],
+    step: usize,
+    /// The results of the open blocks, the latest in bit 0.
+    stack: u32,
+    edges: &'s mut [u8],
+}
+
+impl<'s> Scan<'s> {
+    /// Takes `N` operands of `WORDS` words.
+    #[inline(always)]
+    fn operands<const WORDS: usize, const N: usize>(&mut self) -> &'s [[u16; WORDS]; N] {
+        let words = &self.words[self.step..self.step + WORDS * N];
+        self.step += WORDS * N;
+        words.as_chunks().0.first_chunk().expect("whole operands")
+    }
+
+    /// Steps over the operands, and looks at them only if the drive is on.
+    #[inline(always)]
+    fn if_driven<const WORDS: usize, const N: usize>(
+        &mut self,
+        work: impl FnOnce(&[[u16; WORDS]; N]),
+    ) {
+        if self.stack & 1 != 0 { work(self.operands()) } else { self.step += WORDS * N }
+    }
+
+    #[inline(always)]
+    fn bit_operand(&mut self) -> usize {
+        let [[word]] = self.operands();
+        usize::from(word & 0xFFF)
+    }
+
+    #[inline(always)]
+    fn edge(&mut self, now: u8, rising: bool) -> u8 {
+        let was = core::mem::replace(&mut self.edges[self.step], now);
+        if rising { now & !was } else { was & !now }
+    }
+
+    #[inline(always)]
+    fn edge_contact(&mut self, memory: &Memory, rising: bool) -> u32 {
+        let now = memory.bits[self.bit_operand()];
+        self.edge(now, rising).into()
+    }
+
+    #[inline(always)]
+    fn pulse(&mut self, memory: &mut Memory, rising: bool) {
+        let coil = self.bit_operand();
+        memory.bits[coil] = self.edge(self.stack as u8 & 1, rising);
+    }
+
+    /// The word has the width in bit 0, the relation in the next three, and then the join.
+    #[inline(always)]
+    fn compare(&mut self, word: u16, memory: &Memory) {
+        let [a, b] = if word & 1 == 0 {
+            let [a, b] = self.operands();
+            [memory.value(a).into(), memory.value(b).into()]
+        } else {
+            let [a, b] = self.operands();
+            [memory.double(a), memory.double(b)]
+        };
+        let holds = u32::from(match word & 0xE {
+            0x0 => a == b,
+            0x2 => a > b,
+            0x4 => a < b,
+            0x8 => a != b,
+            0xA => a <= b,
+            _ => a >= b,
+        });
+        self.stack = match word >> 4 {
+            0x1D => self.stack << 1 | holds,
+            0x1E => self.stack & (!1 | holds),
+            _ => self.stack | holds,
+        };
+    }
+
+    /// Carries out an instruction that has operand words.
+    #[inline(always)]
+    fn longer(&mut self, word: u16, m: &mut Memory, labels: &[u16; LABELS], elapsed_us: u32) {
+        let drive = self.stack & 1 != 0;
+        match word {
+            word::MOV => self.if_driven(|[from, to]| m.data[register(to)] = m.value(from)),
+            word::DMOV => self.if_driven(|[from, to]| m.set_pair(register(to), m.double(from))),
+            word::RST_REGISTER => self.if_driven(|[to]: &[Single; 1]| m.data[register(to)] = 0),
+            word::INC => self.if_driven(|[to]: &[Single; 1]| {
+                m.data[register(to)] = m.data[register(to)].wrapping_add(1);
+            }),
+            word::PLS => self.pulse(m, true),
+            word::PLF => self.pulse(m, false),
+            word::LDP => self.stack = self.stack << 1 | self.edge_contact(m, true),
+            word::LDF => self.stack = self.stack << 1 | self.edge_contact(m, false),
+            word::ANDP => self.stack &= !1 | self.edge_contact(m, true),
+            word::RST_COUNTER => m.reset_counter(self.bit_operand() as u8, drive),
+            word::CJ => {
+                let [label]: &[Single; 1] = self.operands();
+                if drive {
+                    self.step = labels[usize::from(payload(label) / 2) % LABELS].into();
                 }
             }
-            return 6;
+            word::ADD => self.if_driven(|[a, b, to]| {
+                m.data[register(to)] = m.sum(i32::from(m.value(a)) + i32::from(m.value(b)));
+            }),
+            word::SUB => self.if_driven(|[a, b, to]| {
+                m.data[register(to)] = m.sum(i32::from(m.value(a)) - i32::from(m.value(b)));
+            }),
+            word::MUL => self.if_driven(|[a, b, to]| {
+                m.set_pair(register(to), i32::from(m.value(a)) * i32::from(m.value(b)));
+            }),
+            word::DIV => {
+                self.if_driven(|[a, b, to]| m.divide(m.value(a), m.value(b), register(to)))
+            }
+            word::WAND => {
+                self.if_driven(|[a, b, to]| m.data[register(to)] = m.value(a) & m.value(b))
+            }
+            word::DADD => self.if_driven(|[a, b, to]| {
+                let sum = m.double_sum(i64::from(m.double(a)) + i64::from(m.double(b)));
+                m.set_pair(register(to), sum);
+            }),
+            word::DSUB => self.if_driven(|[a, b, to]| {
+                let difference = m.double_sum(i64::from(m.double(a)) - i64::from(m.double(b)));
+                m.set_pair(register(to), difference);
+            }),
+            word::DMUL => self.if_driven(|[a, b, to]| {
+                m.double_multiply(m.double(a), m.double(b), register(to));
+            }),
+            word::DDIV => self.if_driven(|[a, b, to]| {
+                m.double_divide(m.double(a), m.double(b), register(to));
+            }),
+            word::ZRST => self.if_driven(|[first, last]: &[Single; 2]| {
+                if is_bit(first) {
+                    m.bits[bit(first)..=bit(last)].fill(0);
+                } else {
+                    m.data[register(first)..=register(last)].fill(0);
+                }
+            }),
+            word::DECO => self.if_driven(|[code, first, width]| {
+                m.decode(m.value(code), bit(first), 1 << m.value(width));
+            }),
+            word::FLT => {
+                self.if_driven(|[from, to]| m.set_float(register(to), m.value(from).into()))
+            }
+            word::INT => self.if_driven(|[from, to]: &[Single; 2]| {
+                m.truncate(f32::from_bits(m.pair(register(from)) as u32), register(to));
+            }),
+            word::DECMP => self.if_driven(|[a, b, first]| {
+                m.float_compare(m.float(a), m.float(b), bit(first));
+            }),
+            word::DEMUL => self.if_driven(|[a, b, to]| {
+                m.float_multiply(m.float(a), m.float(b), register(to));
+            }),
+            word::DEDIV => self.if_driven(|[a, b, to]| {
+                m.float_divide(m.float(a), m.float(b), register(to));
+            }),
+            // There are no axes here.
+            word::DRVA => self.if_driven(|_: &[Single; 4]| m.fail()),
+            word::DDRVA => self.if_driven(|_: &[Double; 4]| m.fail()),
+            0x01D0..=0x01FF => self.compare(word, m),
+            0x0600..=0x06FF => {
+                let [preset] = self.operands();
+                m.timer(word as u8, drive, m.value(preset), elapsed_us);
+            }
+            0x0E00..=0x0EFF => {
+                let [preset] = self.operands();
+                m.count(word as u8, drive, m.value(preset));
+            }
+            _ => unimplemented!("an instruction that no workload has"),
         }
     }
-    2
 }

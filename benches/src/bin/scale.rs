@@ -9,7 +9,7 @@ use rungvm_benches::engines::{self, Engine, Rungvm};
 use rungvm_benches::opcodes::IdleBoard;
 use rungvm_compiler::{Options, Program, SourceFile, Sources, compile};
 use rungvm_sim::Simulator;
-use workloads::{Mix, PERIOD_US, Workload};
+use workloads::{Activity, Mix, PERIOD_US, Workload};
 
 const SCANS_A_DAY: usize = 86_400 * (1_000_000 / PERIOD_US as usize);
 
@@ -70,7 +70,7 @@ fn compile_and_load(file: &str, size: usize, unit: &str, generate: fn(usize) -> 
 }
 
 fn a_day(workload: &Workload) {
-    let (mut plc, frames) = (Rungvm::new(workload), engines::frames());
+    let (mut plc, frames) = (Rungvm::new(workload), engines::frames(Activity::Busy));
     let bare = time(|| frames.iter().cycle().take(SCANS_A_DAY).for_each(|frame| plc.scan(frame)));
 
     let list = Sources::file(SourceFile::new("main.il", workload.instruction_list()));

@@ -1,4 +1,4 @@
-//! Draws the programs.
+//! Draws the programs whose rungs are random.
 
 use fastrand::Rng;
 
@@ -12,20 +12,17 @@ struct Generator {
     steps: usize,
 }
 
-impl Workload {
-    /// A program of at most `steps` steps, and within a rung of that.
-    pub fn new(mix: Mix, steps: usize) -> Self {
-        let mut generator =
-            Generator { random: Rng::with_seed(steps as u64), mix, edges: 0, steps };
-        let (mut rungs, mut used) = (Vec::new(), 1);
-        loop {
-            let rung = generator.rung();
-            used += rung.lines().iter().map(|(_, steps)| steps).sum::<usize>();
-            if used > steps {
-                return Self { rungs, edges: generator.edges };
-            }
-            rungs.push(rung);
+pub(crate) fn workload(mix: Mix, steps: usize) -> Workload {
+    let mut generator = Generator { random: Rng::with_seed(steps as u64), mix, edges: 0, steps };
+    let mut parts = Vec::new();
+    let mut used = END_STEPS;
+    loop {
+        let part = Part::Rung(generator.rung());
+        used += part.steps();
+        if used > steps {
+            return Workload { parts, edges: generator.edges, sequences: Vec::new() };
         }
+        parts.push(part);
     }
 }
 
@@ -56,7 +53,7 @@ impl Generator {
 
     fn value(&mut self) -> Value {
         if self.chance(50) {
-            Value::K(self.random.i16(-100..1000))
+            Value::K(self.random.i16(-100..1000).into())
         } else {
             Value::D(self.register())
         }
@@ -74,7 +71,7 @@ impl Generator {
     fn contact(&mut self) -> Condition {
         if self.mix == Mix::Realistic && self.chance(8) {
             let relation = ["=", "<>", ">", ">=", "<", "<="][self.random.usize(..6)];
-            return Condition::Compare(Value::D(self.register()), relation, self.value());
+            return Condition::Compare(Single, Value::D(self.register()), relation, self.value());
         }
         Condition::Contact { bit: self.bit(), negated: self.chance(35) }
     }
@@ -96,12 +93,12 @@ impl Generator {
         let (words, timing) = match self.mix {
             Mix::Logic => (0, 0),
             Mix::Mixed => (0, 45),
-            Mix::Realistic => (45, 29),
+            Mix::Realistic | Mix::Machine => (45, 29),
         };
         match self.random.u8(..100) {
             draw if draw < words => self.word_output(),
             draw if draw < words + timing => match self.random.u8(..10) {
-                ..6 => Output::Timer(self.timer(), self.random.i16(1..=3)),
+                ..6 => Output::Timer(self.timer(), Value::K(self.random.i16(1..=3).into())),
                 6..8 => Output::Count(self.number(60, COUNTERS), self.random.i16(1..=5)),
                 _ => Output::ResetCounter(self.number(60, COUNTERS)),
             },
@@ -116,13 +113,19 @@ impl Generator {
     fn word_output(&mut self) -> Output {
         let (a, b, to) = (Value::D(self.register()), self.value(), self.register());
         match self.random.u8(..20) {
-            ..10 => Output::Move(b, to),
+            ..10 => Output::Move(Single, b, to),
             10..12 => Output::Increment(to),
-            12..15 => Output::Compute(Operator::Add, a, b, to),
-            15..17 => Output::Compute(Operator::Sub, a, b, to),
-            17 => Output::Compute(Operator::Mul, a, b, to),
-            18 => Output::Compute(Operator::Div, a, Value::K(self.random.i16(2..100)), to),
-            _ => Output::Compute(Operator::Wand, a, b, to),
+            12..15 => Output::Compute(Single, Operator::Add, a, b, to),
+            15..17 => Output::Compute(Single, Operator::Sub, a, b, to),
+            17 => Output::Compute(Single, Operator::Mul, a, b, to),
+            18 => Output::Compute(
+                Single,
+                Operator::Div,
+                a,
+                Value::K(self.random.i16(2..100).into()),
+                to,
+            ),
+            _ => Output::Compute(Single, Operator::Wand, a, b, to),
         }
     }
 
@@ -137,10 +140,10 @@ impl Generator {
         let condition = self.condition(first, contacts);
         let branches = match self.random.u8(..100) {
             ..8 => (0..self.random.usize(2..=3))
-                .map(|_| (Some(self.contact()), self.output()))
+                .map(|_| Branch { contacts: vec![self.contact()], outputs: vec![self.output()] })
                 .collect(),
-            8..16 => (0..2).map(|_| (None, self.output())).collect(),
-            _ => vec![(None, self.output())],
+            8..16 => vec![Branch::direct([self.output(), self.output()])],
+            _ => vec![Branch::direct([self.output()])],
         };
         Rung { condition, branches }
     }

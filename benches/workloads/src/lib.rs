@@ -1,11 +1,17 @@
-//! Random ladder programs, written out for rungvm and for each peer.
+//! Ladder programs, written out for rungvm and for each peer.
 
 mod generate;
+mod inputs;
+mod ladder;
 mod list;
 mod lua;
+mod machine;
 mod rust;
 mod wasm;
 
+pub use inputs::Activity;
+pub use ladder::Bit;
+use ladder::*;
 pub use wasm::offset as wasm_offset;
 
 /// The scan period that every engine is given.
@@ -21,6 +27,8 @@ pub const REGISTERS: usize = 1000;
 /// What a program is made of.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Mix {
+    /// State machines, axes, arithmetic and interlocks, in the shares of published programs.
+    Machine,
     /// Contacts, edges, blocks, branches and coils.
     Logic,
     /// That, with timers and counters as a tenth of the instructions.
@@ -29,8 +37,20 @@ pub enum Mix {
     Realistic,
 }
 
+impl Mix {
+    /// The inputs that it is measured with.
+    pub fn activities(self) -> &'static [Activity] {
+        match self {
+            Self::Machine => &[Activity::Quiet, Activity::Busy],
+            Self::Logic | Self::Mixed | Self::Realistic => &[Activity::Busy],
+        }
+    }
+}
+
 /// The programs that are measured: a mix and a number of steps.
-pub const ALL: [(Mix, usize); 7] = [
+pub const ALL: [(Mix, usize); 9] = [
+    (Mix::Machine, 1000),
+    (Mix::Machine, 8000),
     (Mix::Logic, 1000),
     (Mix::Logic, 8000),
     (Mix::Logic, 64_000),
@@ -40,92 +60,30 @@ pub const ALL: [(Mix, usize); 7] = [
     (Mix::Realistic, 8000),
 ];
 
-/// A bit device.
-#[derive(Clone, Copy, Debug)]
-pub enum Bit {
-    X(usize),
-    Y(usize),
-    M(usize),
-    T(usize),
-    C(usize),
-}
-
-impl Bit {
-    /// Its FX bit address, which the peers use too.
-    pub fn address(self) -> usize {
-        match self {
-            Self::X(number) => 0x400 + number,
-            Self::Y(number) => 0x500 + number,
-            Self::T(number) => 0x600 + number,
-            Self::M(number) => 0x800 + number,
-            Self::C(number) => 0xE00 + number,
-        }
-    }
-}
-
-#[derive(Clone, Copy, Debug)]
-enum Value {
-    K(i16),
-    D(usize),
-}
-
-#[derive(Clone, Debug)]
-enum Condition {
-    Contact {
-        bit: Bit,
-        negated: bool,
-    },
-    /// `memory` numbers the edges of a program.
-    Edge {
-        bit: Bit,
-        rising: bool,
-        memory: usize,
-    },
-    /// The relation is as FX spells it.
-    Compare(Value, &'static str, Value),
-    And(Box<Self>, Box<Self>),
-    Or(Box<Self>, Box<Self>),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Operator {
-    Add,
-    Sub,
-    Mul,
-    Div,
-    Wand,
-}
-
-#[derive(Clone, Copy, Debug)]
-enum Output {
-    Out(Bit),
-    Set(Bit),
-    Reset(Bit),
-    Timer(usize, i16),
-    Count(usize, i16),
-    ResetCounter(usize),
-    Move(Value, usize),
-    Increment(usize),
-    Compute(Operator, Value, Value, usize),
-}
-
-/// A condition, and the outputs that it drives, each through a further contact if it has one.
-#[derive(Clone, Debug)]
-struct Rung {
-    condition: Condition,
-    branches: Vec<(Option<Condition>, Output)>,
-}
-
 /// One program. The same mix and size always give the same one.
 #[derive(Clone, Debug)]
 pub struct Workload {
-    rungs: Vec<Rung>,
-    /// How many edge contacts it has.
+    parts: Vec<Part>,
+    /// How many edge contacts and pulse coils it has.
     pub edges: usize,
+    /// Its state machines.
+    pub sequences: Vec<Sequence>,
 }
 
-/// The inputs of successive scans: too many for a branch predictor to learn.
-pub fn input_frames() -> Vec<u64> {
-    let mut random = fastrand::Rng::with_seed(1);
-    std::iter::repeat_with(|| random.u64(..)).take(4096).collect()
+/// A state machine, which goes from state 1 to its last and then starts again.
+#[derive(Clone, Copy, Debug)]
+pub struct Sequence {
+    /// The register that holds its state.
+    pub register: usize,
+    pub last_state: i16,
+}
+
+impl Workload {
+    /// A program of at most `steps` steps, and within a rung of that.
+    pub fn new(mix: Mix, steps: usize) -> Self {
+        match mix {
+            Mix::Machine => machine::workload(steps),
+            Mix::Logic | Mix::Mixed | Mix::Realistic => generate::workload(mix, steps),
+        }
+    }
 }

@@ -14,10 +14,11 @@ use rungvm_firmware::{clock, fail_safe};
 use static_cell::ConstStaticCell;
 
 const SCANS: u32 = 500;
+const QUIET_SCANS_A_CHANGE: u64 = 8;
 const PERIOD_US: u32 = 10_000;
 const TERMINALS: usize = 64;
 const MAX_STEPS: usize = 8200;
-const RAM_BYTES: usize = 16 * 1024;
+const RAM_BYTES: usize = 28 * 1024;
 /// The FX bit addresses of X0, Y0 and M0.
 const X0: usize = 0x400;
 const Y0: usize = 0x500;
@@ -49,19 +50,45 @@ impl Hal for Bench {
     }
 }
 
-/// Nanoseconds for each of [`SCANS`] calls of `scan` with random inputs, less what the inputs cost.
-fn time(scan: &mut dyn FnMut(&[bool; TERMINALS])) -> u64 {
+/// How much the inputs change.
+#[derive(Clone, Copy)]
+enum Activity {
+    /// Every input is random in every scan.
+    Busy,
+    /// One scan in eight changes one input, and the others none.
+    Quiet,
+}
+
+/// Nanoseconds for each of [`SCANS`] calls of `scan`, less what making its inputs costs.
+fn time(activity: Activity, scan: &mut dyn FnMut(&[bool; TERMINALS])) -> u64 {
     let total_us = |scan: &mut dyn FnMut(&[bool; TERMINALS])| {
-        let (began_us, mut random) = (clock::now_us(), 1u64);
+        let began_us = clock::now_us();
+        let mut random = 1u64;
+        let mut levels = 0x5A3C_96E1_C3A5_695Bu64;
         for _ in 0..SCANS {
             random ^= random << 13;
             random ^= random >> 7;
             random ^= random << 17;
-            scan(core::hint::black_box(&core::array::from_fn(|bit| random >> bit & 1 != 0)));
+            levels = match activity {
+                Activity::Busy => random,
+                Activity::Quiet if !random.is_multiple_of(QUIET_SCANS_A_CHANGE) => levels,
+                Activity::Quiet => levels ^ 1 << ((random >> 32) as usize % TERMINALS),
+            };
+            scan(core::hint::black_box(&core::array::from_fn(|bit| levels >> bit & 1 != 0)));
         }
         clock::now_us() - began_us
     };
     1000 * (total_us(scan) - total_us(&mut |_| {})) / u64::from(SCANS)
+}
+
+fn agree(vm: &Vm<'_>, bench: &Bench, memory: &plain::Memory) -> bool {
+    let device = |kind, number: usize| Device::new(kind, number as u16).unwrap();
+    let relay = |number| u8::from(vm.bit(device(DeviceKind::M, number)).unwrap_or(false));
+    let register = |number| vm.word(device(DeviceKind::D, number)).unwrap_or(0);
+    bench.outputs.map(u8::from) == memory.bits[Y0..][..TERMINALS]
+        && (0..1536).all(|number| relay(number) == memory.bits[M0 + number])
+        && (0..1000).all(|number| register(number) == memory.data[number])
+        && vm.fault().is_none()
 }
 
 /// Exactly 10,000 instructions, to check the method.
@@ -78,31 +105,31 @@ fn main() -> ! {
     let ram = RAM.take();
     let mut vm = Vm::new(Image::verify(flash.program.into_bytes()).unwrap(), ram).unwrap();
     let mut bench = Bench { now_us: 0, inputs: [false; _], outputs: [false; _] };
-    let fused = time(&mut |inputs| {
-        (bench.now_us, bench.inputs) = (bench.now_us + u64::from(PERIOD_US), *inputs);
-        vm.scan(&mut bench).unwrap();
-    });
 
     // SAFETY: Any two bytes are a `u16`.
     let (_, words, _) = unsafe { flash.download.into_bytes().align_to::<u16>() };
+    let program = plain::Program::new(words);
     let memory = PLAIN_MEMORY.take();
     let edges = EDGES.take();
-    let plain = time(&mut |inputs| {
-        memory.bits[X0..][..TERMINALS].copy_from_slice(&inputs.map(u8::from));
-        plain::scan(words, memory, edges, PERIOD_US);
-    });
 
-    let device = |kind, number: usize| Device::new(kind, number as u16).unwrap();
-    let relay = |number| u8::from(vm.bit(device(DeviceKind::M, number)).unwrap_or(false));
-    let register = |number| vm.word(device(DeviceKind::D, number)).unwrap_or(0);
-    let agree = bench.outputs.map(u8::from) == memory.bits[Y0..][..TERMINALS]
-        && (0..1536).all(|number| relay(number) == memory.bits[M0 + number])
-        && (0..1000).all(|number| register(number) == memory.data[number]);
-
-    let known = time(&mut |_| ten_thousand_instructions());
+    let known = time(Activity::Busy, &mut |_| ten_thousand_instructions());
     let mut uart = Uart::open::<0>(115_200);
-    writeln!(uart, r#"{{"rungvm":{fused},"plain":{plain},"known":{known},"agree":{agree}}}"#)
-        .and_then(|()| Ok(uart.flush()?))
-        .unwrap();
+    write!(uart, r#"{{"known":{known}"#).unwrap();
+    // The quiet scans come second, so that they find a machine under way.
+    for (name, activity) in [("busy", Activity::Busy), ("quiet", Activity::Quiet)] {
+        let fused = time(activity, &mut |inputs| {
+            bench.now_us += u64::from(PERIOD_US);
+            bench.inputs = *inputs;
+            vm.scan(&mut bench).unwrap();
+        });
+        let plain = time(activity, &mut |inputs| {
+            memory.bits[X0..][..TERMINALS].copy_from_slice(&inputs.map(u8::from));
+            program.scan(memory, edges, PERIOD_US);
+        });
+        let agree = agree(&vm, &bench, memory);
+        write!(uart, r#","{name}":{{"rungvm":{fused},"plain":{plain},"agree":{agree}}}"#).unwrap();
+    }
+    writeln!(uart, "}}").unwrap();
+    uart.flush().unwrap();
     fail_safe()
 }
