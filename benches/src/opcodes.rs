@@ -1,82 +1,41 @@
-//! The cases whose machine instructions are counted. Those of opcodes are made from the opcode
+//! A program for each opcode, whose machine instructions are counted. They are made from the opcode
 //! declaration, so a new opcode cannot go unmeasured.
 
 use std::fmt;
 
-use rungvm::{Hal, Inputs, Outputs, Place, Vm};
-use rungvm_compiler::Options;
+use rungvm::{Hal, Inputs, Outputs, Place};
 use rungvm_isa::image::{Assembler, EntryKind, MarkKind, Plan, Section};
 use rungvm_isa::layout::{Area, Layout};
 use rungvm_isa::opcode::{Argument, Bit, Field, FieldKind, Form, Mode, Opcode, Value16, Word, op};
 use rungvm_isa::routine::Routine;
-use workloads::{Mix, Workload};
-
-use crate::engines::{compile_list, leaked_vm};
 
 /// How often an opcode is repeated in its case.
 pub const COPIES: u8 = 100;
-/// How many scans are counted, a millisecond apart. The clock relays move in one of five.
-pub const SCANS: u8 = 10;
 const PLACE: Place = Place::Step(0);
-const PROGRAM_STEPS: usize = 1000;
 /// The registers that hold a reference, the float 1, the number of each return site, and any row.
 const REFERENCE: u16 = 180;
 const ONE: u16 = 190;
 const SITES: u16 = 300;
 const ROWS: u16 = 400;
 
+/// Copies of one opcode. The case of `End` is the empty scan; that of `Return` has its `Call`s.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Case {
-    /// Copies of one opcode. The case of `End` is the empty scan; that of `Return` has its `Call`s.
-    Opcode { opcode: Opcode, driven: bool },
-    /// A whole program, which holds the lowering to account too.
-    Program(Mix),
+pub struct Case {
+    pub opcode: Opcode,
+    pub driven: bool,
 }
 
 impl Case {
     pub fn all() -> Vec<Self> {
         let forms = |&opcode: &Opcode| {
             let undriven = opcode.field_names().contains(&"drive").then_some(false);
-            [Some(true), undriven]
-                .into_iter()
-                .flatten()
-                .map(move |driven| Self::Opcode { opcode, driven })
+            [Some(true), undriven].into_iter().flatten().map(move |driven| Self { opcode, driven })
         };
-        Opcode::ALL
-            .iter()
-            .flat_map(forms)
-            .chain([Mix::Logic, Mix::Mixed, Mix::Realistic].map(Self::Program))
-            .collect()
+        Opcode::ALL.iter().flat_map(forms).collect()
     }
 
-    /// What the count, less that of an empty scan, is divided by.
-    pub fn units(self) -> usize {
-        if matches!(self, Self::Program(_)) { PROGRAM_STEPS } else { COPIES.into() }
-    }
-
-    /// A VM that has settled, ready for the scans that are counted.
-    pub fn prepare(self) -> (Vm<'static>, IdleBoard) {
-        let (mut vm, mut board) = (leaked_vm(&self.image()), IdleBoard::default());
-        for _ in 0..4 {
-            board.now_us += 1000;
-            vm.scan(&mut board).expect("no halt");
-        }
-        assert_eq!(vm.fault(), None, "{self} must measure its opcode, not a fault");
-        (vm, board)
-    }
-
-    fn image(self) -> Vec<u8> {
-        let (opcode, driven) = match self {
-            Self::Opcode { opcode, driven } => (opcode, driven),
-            Self::Program(mix) => {
-                return compile_list(
-                    &Workload::new(mix, PROGRAM_STEPS).instruction_list(),
-                    &Options::default(),
-                )
-                .bytes()
-                .to_vec();
-            }
-        };
+    pub fn image(self) -> Vec<u8> {
+        let Self { opcode, driven } = self;
         let mut layout = Layout::default();
         layout.include(Area::Relay, 0..64);
         layout.include(Area::Data, 0..2048);
@@ -93,10 +52,9 @@ impl Case {
 impl fmt::Display for Case {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Opcode { opcode: Opcode::End, .. } => write!(f, "empty scan"),
-            Self::Opcode { opcode, driven: true } => write!(f, "{opcode:?}"),
-            Self::Opcode { opcode, driven: false } => write!(f, "{opcode:?}, undriven"),
-            Self::Program(mix) => write!(f, "{}", format!("{mix:?} program").to_lowercase()),
+            Self { opcode: Opcode::End, .. } => write!(f, "empty scan"),
+            Self { opcode, driven: true } => write!(f, "{opcode:?}"),
+            Self { opcode, driven: false } => write!(f, "{opcode:?}, undriven"),
         }
     }
 }
@@ -168,7 +126,7 @@ impl Sample<'_> {
         }
     }
 
-    /// A harmless value for a field. Targets and labels lead to the next instruction, which is at `end`.
+    /// A harmless value for a field. Targets and labels lead to the next instruction, at `end`.
     fn field(&self, field: Field, name: &str, position: usize, copy: u8, end: u32) -> u64 {
         let start = |area| self.layout.bytes(area).start as u64;
         let register = |number: u16| start(Area::Data) / 2 + u64::from(number);

@@ -1,7 +1,7 @@
 //! Times several engines on the same work, and prints the rows of `docs/performance.md`.
 //!
 //! A shared machine changes its speed from one second to the next. So each of criterion's samples
-//! gives every engine a turn of a few milliseconds, and a ratio is the median of the samples' ratios.
+//! gives every engine a turn of a few milliseconds, and a ratio is the median over the samples.
 
 use std::hint::black_box;
 use std::time::{Duration, Instant};

@@ -11,7 +11,8 @@ impl Workload {
     pub fn lua(&self) -> String {
         let parts: String = self.parts.iter().map(part).collect();
         format!(
-            "local function filled(count, value) local t = {{}} for i = 1, count do t[i] = value end return t end
+            "local function filled(count, value)
+local t = {{}} for i = 1, count do t[i] = value end return t end
 local B, D, E = filled(4096, false), filled(2048, 0), filled({edges}, false)
 local TV, TR, TC = filled(256, 0), filled(256, 0), filled(256, 0)
 local CV, CC, CR = filled(256, 0), filled(256, false), filled(256, false)
@@ -170,7 +171,9 @@ fn output(output: Output, drive: &str) -> String {
                 (number + 1, bit(Bit::T(number)), if number < 200 { 100_000 } else { 10_000 });
             format!(
                 "if {drive} then p = tc[{n}] if p ~= 0 then v = tv[{n}]
-if p ~= stamp then p = tr[{n}] + {PERIOD_US} if p >= {unit} then p = p - {unit} if v < {preset} then v = v + 1 tv[{n}] = v end end tr[{n}] = p end
+if p ~= stamp then p = tr[{n}] + {PERIOD_US}
+if p >= {unit} then p = p - {unit}
+if v < {preset} then v = v + 1 tv[{n}] = v end end tr[{n}] = p end
 if v >= {preset} then {contact} = true end end tc[{n}] = stamp
 elseif tc[{n}] ~= 0 then tv[{n}], tr[{n}], tc[{n}], {contact} = 0, 0, 0, false end\n"
             )

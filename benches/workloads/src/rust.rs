@@ -9,13 +9,15 @@ impl Workload {
     /// A closure `|memory: &mut plain::Memory, edges: &mut [u8]|` that runs one scan.
     pub fn rust(&self) -> String {
         let mut source = format!(
-            "|m: &mut plain::Memory, e: &mut [u8]| {{ let e: &mut [u8; {}] = e.first_chunk_mut().unwrap(); m.begin_scan();\n",
+            "|m: &mut plain::Memory, e: &mut [u8]| {{
+let e: &mut [u8; {}] = e.first_chunk_mut().unwrap(); m.begin_scan();\n",
             self.edges
         );
         for (index, parts) in self.parts.chunks(PARTS_PER_FUNCTION).enumerate() {
             let body: String = parts.iter().map(part).collect();
             source += &format!(
-                "#[inline(never)] fn f{index}(m: &mut plain::Memory, e: &mut [u8; {}]) {{\n{body}}} f{index}(m, e);\n",
+                "#[inline(never)]
+fn f{index}(m: &mut plain::Memory, e: &mut [u8; {}]) {{\n{body}}} f{index}(m, e);\n",
                 self.edges
             );
         }
