@@ -13,6 +13,9 @@ pub use memory::Memory;
 use operand::{Double, Single, bit, is_bit, payload, register};
 
 const LABELS: usize = 128;
+const FIRST_COMPARE: u16 = 0x01D0;
+const FIRST_TIMER: u16 = 0x0600;
+const FIRST_COUNTER: u16 = 0x0E00;
 const FIRST_LABEL: u16 = 0xB000;
 
 /// The first words of the instructions that are not just a kind and a bit address.
@@ -195,6 +198,25 @@ impl<'s> Scan<'s> {
     fn longer(&mut self, word: u16, m: &mut Memory, labels: &[u16; LABELS], elapsed_us: u32) {
         let drive = self.stack & 1 != 0;
         match word {
+            ..FIRST_COMPARE => self.by_whole_word(word, m, labels),
+            FIRST_COMPARE..FIRST_TIMER => self.compare(word, m),
+            FIRST_TIMER..FIRST_COUNTER => {
+                let [preset] = self.operands();
+                let preset = if drive { m.value(preset) } else { 0 };
+                m.timer(word as u8, drive, preset, elapsed_us);
+            }
+            FIRST_COUNTER.. => {
+                let [preset] = self.operands();
+                m.count(word as u8, drive, m.value(preset));
+            }
+        }
+    }
+
+    /// Carries out an instruction whose first word holds nothing but its kind.
+    #[inline(always)]
+    fn by_whole_word(&mut self, word: u16, m: &mut Memory, labels: &[u16; LABELS]) {
+        let drive = self.stack & 1 != 0;
+        match word {
             word::MOV => self.if_driven(|[from, to]| m.data[register(to)] = m.value(from)),
             word::DMOV => self.if_driven(|[from, to]| m.set_pair(register(to), m.double(from))),
             word::RST_REGISTER => self.if_driven(|[to]: &[Single; 1]| m.data[register(to)] = 0),
@@ -270,15 +292,6 @@ impl<'s> Scan<'s> {
             // There are no axes here.
             word::DRVA => self.if_driven(|_: &[Single; 4]| m.fail()),
             word::DDRVA => self.if_driven(|_: &[Double; 4]| m.fail()),
-            0x01D0..=0x01FF => self.compare(word, m),
-            0x0600..=0x06FF => {
-                let [preset] = self.operands();
-                m.timer(word as u8, drive, m.value(preset), elapsed_us);
-            }
-            0x0E00..=0x0EFF => {
-                let [preset] = self.operands();
-                m.count(word as u8, drive, m.value(preset));
-            }
             _ => unimplemented!("an instruction that no workload has"),
         }
     }
