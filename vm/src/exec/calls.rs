@@ -6,14 +6,14 @@ use rungvm_isa::opcode::{Word, op, options};
 use rungvm_isa::record::Slot;
 
 use super::verified::Cursor;
-use super::{Exit, Flow, Hook, Interpreter, Single};
+use super::{Flow, Hook, Interpreter, Single, Stop};
 use crate::machine::fault::Cause;
 
 impl Single for op::Apply {
     #[inline(always)]
     fn execute<H: Hook>(this: &mut Interpreter<'_, '_, H>) -> Flow {
         let start = this.cursor;
-        let Some((apply, arguments)) = this.cursor.call::<Self>() else { return Break(Exit::Done) };
+        let Some((apply, arguments)) = this.cursor.call::<Self>() else { return Break(Stop::Done) };
         if this.ram.is_on(apply.drive)
             && let Err(cause) = this.machine.apply(apply, arguments)
         {
@@ -27,7 +27,7 @@ impl Single for op::Track {
     #[inline(always)]
     fn execute<H: Hook>(this: &mut Interpreter<'_, '_, H>) -> Flow {
         let start = this.cursor;
-        let Some((track, arguments)) = this.cursor.call::<Self>() else { return Break(Exit::Done) };
+        let Some((track, arguments)) = this.cursor.call::<Self>() else { return Break(Stop::Done) };
         let drive = this.ram.is_on(track.drive);
         let slot: Slot = this.ram.get(Word::from(track.slot));
         if (drive || !slot.is_at_rest())
@@ -39,18 +39,18 @@ impl Single for op::Track {
     }
 }
 
-impl<H: Hook> Interpreter<'_, '_, H> {
+impl<'m, H: Hook> Interpreter<'_, 'm, H> {
     /// Reports an operation error of the instruction at `start`. Outside ladder, that ends the
     /// guarded code too.
     #[inline(always)]
-    pub(super) fn fail(&mut self, cause: Cause, start: Cursor<'_>, is_guarded: bool) -> Flow {
+    pub(super) fn fail(&mut self, cause: Cause, start: Cursor<'m>, is_guarded: bool) -> Flow {
         self.machine.report(cause, Some(start.fault_offset()));
         if !is_guarded {
             return Continue(());
         }
         match self.machine.state.thread.recover.take() {
             Some(recover) => self.jump(recover, start),
-            None => Break(Exit::Done),
+            None => Break(Stop::Done),
         }
     }
 }

@@ -5,7 +5,7 @@ use core::ops::ControlFlow::{Break, Continue};
 use rungvm_isa::opcode::{Value16, op};
 
 use super::verified::Cursor;
-use super::{Exit, Flow, Hook, Interpreter, Position, Single};
+use super::{Flow, Hook, Interpreter, Position, Single, Stop};
 use crate::machine::fault::Cause;
 
 /// The bytes that a call counts for, towards the watchdog's next look at the clock.
@@ -27,7 +27,7 @@ macro_rules! flow {
 }
 
 flow! { |this, start|
-    End {} => return Break(Exit::Done),
+    End {} => return Break(Stop::Done),
 
     Jump { drive, label } => if this.ram.is_on(drive) {
         match this.label(label) {
@@ -36,7 +36,8 @@ flow! { |this, start|
         }
     },
     Call { drive, label } => if this.ram.is_on(drive) {
-        halt_on(this.machine.count_jump(CALL_WEIGHT), start)?;
+        let verdict = this.machine.count_jump(CALL_WEIGHT);
+        this.halt_on(verdict, start)?;
         let back = this.position();
         let called = this.label(label).and_then(|target| {
             this.machine.state.thread.call(back, false).map(|()| target)
@@ -49,7 +50,7 @@ flow! { |this, start|
     Return {} => {
         let Some(caller) = this.machine.state.thread.leave() else {
             this.machine.report(Cause::STACK, Some(start.fault_offset()));
-            return Break(Exit::Done);
+            return Break(Stop::Done);
         };
         this.stacks = caller.stacks;
         this.cursor = this.cursor.at(caller.offset);
@@ -74,14 +75,16 @@ flow! { |this, start|
         this.jump(skip.0.get(), start)?;
     },
     Watchdog { drive } => if this.ram.is_on(drive) {
-        halt_on(this.machine.restart_watchdog(), start)?;
+        let verdict = this.machine.restart_watchdog();
+        this.halt_on(verdict, start)?;
     },
 
     Interrupts { allow } => this.machine.allow_interrupts(allow != 0),
     Serve {} => if !this.machine.state.thread.is_in_interrupt()
         && let Some(routine) = this.machine.next_interrupt()
     {
-        halt_on(this.machine.count_jump(CALL_WEIGHT), start)?;
+        let verdict = this.machine.count_jump(CALL_WEIGHT);
+        this.halt_on(verdict, start)?;
         // The routine returns to this instruction, which then serves the next.
         let back = Position { offset: start.fault_offset(), stacks: this.stacks };
         if this.machine.state.thread.call(back, true).is_ok() {
@@ -90,24 +93,26 @@ flow! { |this, start|
     },
 }
 
-/// Stops the PLC if the watchdog says so.
-#[inline(always)]
-fn halt_on(verdict: Result<(), Cause>, start: Cursor<'_>) -> Flow {
-    match verdict {
-        Ok(()) => Continue(()),
-        Err(cause) => Break(Exit::Halt(cause, start.fault_offset())),
+impl<'m, H: Hook> Interpreter<'_, 'm, H> {
+    /// Stops the PLC, at the instruction at `start`, if the watchdog says so.
+    #[inline(always)]
+    pub(super) fn halt_on(&mut self, verdict: Result<(), Cause>, start: Cursor<'m>) -> Flow {
+        if verdict.is_ok() {
+            return Continue(());
+        }
+        self.cursor = start;
+        Break(Stop::Watchdog)
     }
-}
 
-impl<H: Hook> Interpreter<'_, '_, H> {
     /// Goes to a verified target, for the instruction at `start`. Only a backward jump can make a
     /// scan endless, so only those are counted.
     #[inline(always)]
-    pub(super) fn jump(&mut self, target: u32, start: Cursor<'_>) -> Flow {
+    pub(super) fn jump(&mut self, target: u32, start: Cursor<'m>) -> Flow {
         let from = self.cursor;
         self.cursor = from.at(target);
         if self.cursor.is_before(from) {
-            halt_on(self.machine.count_jump(from.offset() - target), start)?;
+            let verdict = self.machine.count_jump(from.offset() - target);
+            self.halt_on(verdict, start)?;
         }
         Continue(())
     }

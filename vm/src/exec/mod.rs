@@ -25,22 +25,31 @@ pub(crate) use thread::{Position, Thread};
 use verified::{Cursor, Ram};
 
 use crate::machine::Machine;
-use crate::machine::fault::Cause;
 
 /// Why the interpreter has returned.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Exit {
     /// The program has ended.
     Done,
-    /// The PLC must stop, because of the instruction at this code offset.
-    Halt(Cause, u32),
+    /// The watchdog has fired, at the instruction with this code offset.
+    Watchdog(u32),
     /// A debugger has stopped it. It can go on from here.
     #[cfg(feature = "debug")]
     Suspended(Position),
 }
 
+/// Why the interpreter's loop ends. It is small, so that it takes no register until then.
+#[derive(Clone, Copy)]
+enum Stop {
+    Done,
+    /// At the instruction that the cursor is on.
+    Watchdog,
+    #[cfg(feature = "debug")]
+    Breakpoint,
+}
+
 /// Whether the program goes on after an instruction.
-type Flow = ControlFlow<Exit>;
+type Flow = ControlFlow<Stop>;
 
 /// One program being run. Whatever takes it is inlined, so that its fields stay in registers.
 struct Interpreter<'i, 'm, H> {
@@ -68,10 +77,30 @@ impl Machine<'_> {
         let mut interpreter =
             Interpreter { machine: self, hook, ram, cursor, stacks: from.stacks, untested: &[] };
         loop {
-            if let Break(exit) = interpreter.step() {
-                return exit;
+            match interpreter.step() {
+                Continue(()) => interpreter.hook.after_writes(interpreter.machine.memory),
+                Break(Stop::Done) => return Exit::Done,
+                Break(Stop::Watchdog) => return Exit::Watchdog(interpreter.cursor.fault_offset()),
+                #[cfg(feature = "debug")]
+                Break(Stop::Breakpoint) => return Exit::Suspended(interpreter.position()),
             }
-            interpreter.hook.after_writes(interpreter.machine.memory);
+        }
+    }
+
+    /// Runs items out of the interpreter's loop, whose registers they would take.
+    #[inline(never)]
+    fn run_apart<T: Item>(&mut self, items: &[T], hook: &impl Hook) {
+        self.run_items(Ram(self.memory.cells), items, hook);
+    }
+
+    #[inline(always)]
+    fn run_items<T: Item>(&mut self, ram: Ram<'_>, items: &[T], hook: &impl Hook) {
+        let tick = self.state.clock.tick();
+        for item in items {
+            if let Err((cause, step)) = item.execute(ram, tick) {
+                self.report_at(cause, Some(Place::Step(step.into())));
+            }
+            hook.after_writes(self.memory);
         }
     }
 }
@@ -81,7 +110,7 @@ impl<H: Hook> Interpreter<'_, '_, H> {
     fn step(&mut self) -> Flow {
         #[cfg(feature = "debug")]
         if self.hook.stops_at(self.machine.image, self.cursor.offset()) {
-            return Break(Exit::Suspended(self.position()));
+            return Break(Stop::Breakpoint);
         }
 
         // Loading refuses an image with a class of opcodes that this build lacks.
@@ -113,17 +142,16 @@ impl<H: Hook> Interpreter<'_, '_, H> {
             };
         }
         for_each_opcode!(dispatch);
-        cfg_select! { feature = "script" => self.script(), _ => Break(Exit::Done) }
+        cfg_select! { feature = "script" => self.script(), _ => Break(Stop::Done) }
     }
 
     #[inline(always)]
     fn run<T: Item>(&mut self) -> Flow {
-        let tick = self.machine.state.clock.tick();
-        for item in self.cursor.items::<T>() {
-            if let Err((cause, step)) = item.execute(self.ram, tick) {
-                self.machine.report_at(cause, Some(Place::Step(step.into())));
-            }
-            self.hook.after_writes(self.machine.memory);
+        let items = self.cursor.items::<T>();
+        if T::MAKES_CALLS {
+            self.machine.run_apart(items, self.hook);
+        } else {
+            self.machine.run_items(self.ram, items, self.hook);
         }
         Continue(())
     }

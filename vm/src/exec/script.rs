@@ -1,15 +1,68 @@
 //! The loop that runs the typed register opcodes, which Simple-C and macros compile to.
 
-use core::ops::ControlFlow::{Break, Continue};
+use core::ops::ControlFlow::Continue;
 
 use rungvm_isa::for_each_opcode;
-use rungvm_isa::opcode::{Opcode, op, options};
+use rungvm_isa::opcode::{Op, Opcode, op, options};
 
-use super::steps::{Next, Step};
+use super::steps::Step;
 use super::verified::{Cursor, Ram};
-use super::{Exit, Flow, Hook, Interpreter};
+use super::{Flow, Hook, Interpreter};
 use crate::machine::Machine;
 use crate::machine::fault::Cause;
+
+/// No fault: it takes the way of one out of the loop, so that the watchdog can have a look.
+const OUT_OF_FUEL: Cause = Cause::WATCHDOG;
+
+/// What the loop keeps in registers.
+pub(super) struct Script<'m> {
+    pub ram: Ram<'m>,
+    cursor: Cursor<'m>,
+    /// The jumps until the watchdog's next look.
+    fuel: i32,
+}
+
+impl Script<'_> {
+    #[inline(always)]
+    pub fn pass(&mut self, op: &impl Op) -> Result<(), Cause> {
+        self.cursor.pass(op);
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub fn branch(&mut self, target: u32) -> Result<(), Cause> {
+        let from = self.cursor;
+        self.cursor = from.at(target);
+        if from.is_before(self.cursor) { Ok(()) } else { self.count_jump() }
+    }
+
+    /// Goes to a return site. That counts as a jump, whichever way it goes.
+    #[inline(always)]
+    pub fn leave(&mut self, site: u32) -> Result<(), Cause> {
+        self.cursor = self.cursor.at(site);
+        self.count_jump()
+    }
+
+    #[inline(always)]
+    fn count_jump(&mut self) -> Result<(), Cause> {
+        self.fuel = self.fuel.wrapping_sub(1);
+        if self.fuel > 0 { Ok(()) } else { Err(OUT_OF_FUEL) }
+    }
+
+    /// Carries out an `Apply`, or gives `None` if it is one of ladder.
+    #[inline(always)]
+    fn apply(&mut self, machine: &mut Machine<'_>) -> Option<Result<(), Cause>> {
+        let (apply, arguments) = { self.cursor }.call::<op::Apply>()?;
+        if apply.options & options::GUARDED == 0 || !self.ram.is_on(apply.drive) {
+            return None;
+        }
+        machine.watchdog.jumps_until_look = self.fuel;
+        let outcome = machine.apply(apply, arguments);
+        self.fuel = machine.watchdog.jumps_until_look;
+        // Read again: to keep two cursors over the call would cost every opcode two moves.
+        Some(outcome.map(|()| _ = self.cursor.call::<op::Apply>()))
+    }
+}
 
 impl<H: Hook> Interpreter<'_, '_, H> {
     #[inline(always)]
@@ -19,79 +72,42 @@ impl<H: Hook> Interpreter<'_, '_, H> {
         self.cursor = cursor;
         match outcome {
             Ok(()) => Continue(()),
-            Err(Cause::WATCHDOG) => Break(Exit::Halt(Cause::WATCHDOG, cursor.offset())),
+            Err(Cause::WATCHDOG) => self.halt_on(outcome, cursor),
             Err(cause) => self.fail(cause, cursor, true),
         }
     }
 }
 
-impl Machine<'_> {
-    /// Runs these opcodes, and the routine calls among them, up to the first other one, or until the watchdog wants a look. On an
-    /// error, the cursor is at the instruction at fault.
+impl<'m> Machine<'m> {
+    /// Runs these opcodes, and the routine calls among them, up to the first other one, or until
+    /// the watchdog wants a look. On an error, the cursor is at the instruction at fault.
     #[inline(never)]
-    fn run_script<H: Hook>(&mut self, place: &mut Cursor<'_>) -> Result<(), Cause> {
-        let (ram, mut cursor) = (Ram(self.memory.cells), *place);
-        let mut fuel = self.watchdog.jumps_until_look;
+    fn run_script<H: Hook>(&mut self, place: &mut Cursor<'m>) -> Result<(), Cause> {
+        let fuel = self.watchdog.jumps_until_look;
+        let mut script = Script { ram: Ram(self.memory.cells), cursor: *place, fuel };
         let outcome = loop {
-            macro_rules! count_jump {
-                () => {{
-                    fuel -= 1;
-                    if fuel <= 0 {
-                        break Ok(());
-                    }
-                }};
-            }
             macro_rules! carry_out {
-                (Script $name:ident) => {{
-                    let Some(op) = cursor.fields_in_place::<op::$name>() else {
-                        break Err(Cause::OUT_OF_RANGE);
-                    };
-                    let next = match op::$name::IS_APART {
-                        true => self.execute_apart(op).map(|()| Next::On),
-                        false => op.execute(ram, self),
-                    };
-                    match next {
-                        Ok(Next::On) => cursor.pass(op),
-                        Ok(Next::Branch(target)) => {
-                            let from = cursor;
-                            cursor = cursor.at(target);
-                            if !from.is_before(cursor) {
-                                count_jump!();
-                            }
-                        }
-                        Ok(Next::Leave(site)) => {
-                            cursor = cursor.at(site);
-                            count_jump!();
-                        }
-                        Err(cause) => break Err(cause),
+                (Script $name:ident) => {
+                    match script.cursor.fields_in_place::<op::$name>() {
+                        Some(op) => Some(op.execute(&mut script, self)),
+                        None => Some(Err(Cause::OUT_OF_RANGE)),
                     }
-                }};
-                (Applied Apply) => {{
-                    let mut next = cursor;
-                    let call = next.call::<op::Apply>();
-                    let is_script = |apply: &op::Apply| {
-                        apply.options & options::GUARDED != 0 && ram.is_on(apply.drive)
-                    };
-                    let Some((apply, arguments)) = call.filter(|(apply, _)| is_script(apply))
-                    else {
-                        break Ok(());
-                    };
-                    self.watchdog.jumps_until_look = fuel;
-                    let outcome = self.apply(apply, arguments);
-                    fuel = self.watchdog.jumps_until_look;
-                    if outcome.is_err() {
-                        break outcome;
-                    }
-                    cursor = next;
-                }};
+                };
+                (Applied Apply) => {
+                    script.apply(self)
+                };
                 ($class:ident $name:ident) => {
-                    break Ok(())
+                    None
                 };
             }
             macro_rules! dispatch {
                 ($($class:ident $form:ident $name:ident)*) => {
-                    match cursor.opcode() {
-                        $(Opcode::$name => carry_out!($class $name),)*
+                    match script.cursor.opcode() {
+                        $(Opcode::$name => match carry_out!($class $name) {
+                            Some(Ok(())) => {}
+                            Some(Err(cause)) => break Err(cause),
+                            None => break Ok(()),
+                        })*
                     }
                 };
             }
@@ -100,13 +116,13 @@ impl Machine<'_> {
                 break Ok(());
             }
         };
-        (*place, self.watchdog.jumps_until_look) = (cursor, fuel);
-        outcome?;
-        if fuel <= 0 { self.look_at_watchdog(fuel).map(drop) } else { Ok(()) }
-    }
-
-    #[inline(never)]
-    fn execute_apart<T: Step>(&mut self, op: &T) -> Result<(), Cause> {
-        op.execute(Ram(self.memory.cells), self).map(drop)
+        *place = script.cursor;
+        self.watchdog.jumps_until_look = script.fuel;
+        match outcome {
+            Ok(()) | Err(OUT_OF_FUEL) if script.fuel <= 0 => {
+                self.look_at_watchdog(script.fuel).map(drop)
+            }
+            _ => outcome,
+        }
     }
 }

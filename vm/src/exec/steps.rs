@@ -5,6 +5,7 @@ use rungvm_isa::record::{Chunk, Reference};
 use zerocopy::IntoBytes;
 use zerocopy::little_endian::{I16, I32, U16};
 
+use super::script::Script;
 use super::verified::{Plain, Ram};
 use crate::machine::Machine;
 use crate::machine::arithmetic::test;
@@ -15,21 +16,10 @@ use crate::machine::{memory, operators};
 const BY_ZERO: Cause = Cause::DIVIDE_BY_ZERO;
 const OUTSIDE: Cause = Cause::OUT_OF_RANGE;
 
-/// Where control goes after an opcode.
-pub(super) enum Next {
-    On,
-    /// To a target.
-    Branch(u32),
-    /// To a return site. The watchdog counts these without asking which way they go.
-    Leave(u32),
-}
-
 /// One typed register opcode.
 pub(super) trait Step: Op {
-    /// Whether it is kept out of the loop, whose registers it would take. Such a step goes on.
-    const IS_APART: bool;
-
-    fn execute(&self, ram: Ram<'_>, machine: &mut Machine<'_>) -> Result<Next, Cause>;
+    /// Carries it out, and moves on from it. After an error, the script stays where it is.
+    fn execute(&self, script: &mut Script<'_>, machine: &mut Machine<'_>) -> Result<(), Cause>;
 }
 
 macro_rules! steps {
@@ -37,26 +27,35 @@ macro_rules! steps {
         $($flow:ident { $($name:ident { $($field:tt)* } => $effect:expr,)* })*
     ) => {
         $($(impl Step for op::$name {
-            const IS_APART: bool = steps!(is_apart $flow);
-
             #[inline(always)]
             #[allow(unused_variables)]
-            fn execute(&self, $ram: Ram<'_>, $machine: &mut Machine<'_>) -> Result<Next, Cause> {
-                let Self { $($field)* } = self;
-                Ok(steps!($flow self, $effect))
+            fn execute(&self, script: &mut Script<'_>, $machine: &mut Machine<'_>) -> Result<(), Cause> {
+                let (Self { $($field)* }, $ram) = (self, script.ram);
+                steps!($flow self, script, $effect)
             }
         })*)*
     };
-    (is_apart apart) => { true };
-    (is_apart $flow:ident) => { false };
-    (branch $op:ident, $is_taken:expr) => {
-        if $is_taken { Next::Branch($op.target.0.get()) } else { Next::On }
-    };
-    (leave $op:ident, $site:expr) => { Next::Leave($site) };
-    ($flow:ident $op:ident, $effect:expr) => {{
+    (next $op:ident, $script:ident, $effect:expr) => {{
         $effect;
-        Next::On
+        $script.pass($op)
     }};
+    (apart $op:ident, $script:ident, $effect:expr) => {{
+        apart(move || {
+            $effect;
+            Ok(())
+        })?;
+        $script.pass($op)
+    }};
+    (branch $op:ident, $script:ident, $is_taken:expr) => {
+        if $is_taken { $script.branch($op.target.0.get()) } else { $script.pass($op) }
+    };
+    (leave $op:ident, $script:ident, $site:expr) => { $script.leave($site) };
+}
+
+/// Keeps an effect out of the loop, whose registers it would take.
+#[inline(never)]
+fn apart(effect: impl FnOnce() -> Result<(), Cause>) -> Result<(), Cause> {
+    effect()
 }
 
 steps! { |ram, machine|

@@ -14,7 +14,7 @@ pub(crate) const JUMPS_PER_LOOK: i32 = 256;
 const LADDER_JUMP: i32 = 4;
 /// The clock is also read after a ladder has repeated about this many bytes of code.
 const BYTES_PER_LOOK: u32 = 16 * 1024;
-/// Leaves room for one more charge, which is below 2^30.
+/// Far more than any scan may have, and far enough from wrapping for millions of further calls.
 #[cfg(feature = "applied")]
 const MOST_OWED: i32 = i32::MIN / 2;
 /// However often WDT runs, a scan gets only this many times its jumps.
@@ -41,11 +41,17 @@ impl Watchdog {
         }
     }
 
-    /// Counts a routine's work, which the next jump will judge. Without one, the scan ends anyway.
+    /// Counts a routine's call, which the next jump will judge. Without one, the scan ends anyway.
     #[cfg(feature = "applied")]
     #[inline]
-    pub fn charge(&mut self, jumps: u32) {
-        self.jumps_until_look = self.jumps_until_look.wrapping_sub_unsigned(jumps).max(MOST_OWED);
+    pub fn charge_call(&mut self, jumps: u8) {
+        self.jumps_until_look = self.jumps_until_look.wrapping_sub(jumps.into());
+    }
+
+    /// The same for its work.
+    #[cfg(feature = "applied")]
+    pub fn charge_work(&mut self, jumps: u32) {
+        self.jumps_until_look = self.jumps_until_look.saturating_sub_unsigned(jumps).max(MOST_OWED);
     }
 }
 
@@ -67,7 +73,7 @@ impl Machine<'_> {
     #[inline]
     pub fn count_jump(&mut self, bytes: u32) -> Result<(), Cause> {
         let dog = &mut self.watchdog;
-        dog.jumps_until_look -= LADDER_JUMP;
+        dog.jumps_until_look = dog.jumps_until_look.wrapping_sub(LADDER_JUMP);
         dog.bytes_since_look += bytes.min(BYTES_PER_LOOK);
         if dog.jumps_until_look > 0 && dog.bytes_since_look < BYTES_PER_LOOK {
             return Ok(());

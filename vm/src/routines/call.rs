@@ -32,42 +32,24 @@ pub(crate) struct Call<'c, 'm> {
     pub drive: bool,
     /// The state of a routine that works over several scans, as its last execution left it.
     pub slot: Slot,
-    work: Cell<u32>,
+    /// The bytes worked on so far.
+    pub work: &'c Cell<u32>,
 }
 
-impl<'c, 'm> Call<'c, 'm> {
-    #[inline(always)]
-    pub(super) fn new(
-        machine: &'c mut Machine<'m>,
-        arguments: &'c [Argument],
-        options: u8,
-        drive: bool,
-        slot: Slot,
-    ) -> Self {
-        Self {
-            memory: machine.memory,
-            machine,
-            arguments,
-            options,
-            drive,
-            slot,
-            work: Cell::new(0),
-        }
-    }
-
+impl<'m> Call<'_, 'm> {
     /// Notes work on this many bytes, for the watchdog. Asking for an operand's room does so too.
     #[inline]
     pub fn charge(&self, bytes: usize) {
         self.work.set(self.work.get().saturating_add(bytes as u32));
     }
 
-    /// The bytes worked on so far.
-    pub(super) fn work(&self) -> u32 {
-        self.work.get()
-    }
-
     pub fn is_wide(&self) -> bool {
         self.options & options::WIDE != 0
+    }
+
+    /// 16 or 32.
+    pub fn width(&self) -> u32 {
+        if self.is_wide() { 32 } else { 16 }
     }
 
     /// The largest value of the instruction's width.
@@ -212,11 +194,28 @@ impl<'c, 'm> Call<'c, 'm> {
         Ok(if self.is_wide() { value } else { value & 0xFFFF })
     }
 
+    /// The same, of an operand that has all the bits of the instruction's width.
+    #[inline]
+    pub fn whole(&self, position: usize) -> Result<u32, Cause> {
+        let argument = self.arguments.get(position).ok_or(Cause::OUT_OF_RANGE)?;
+        let plain = match self.is_wide() {
+            true => self.plain_cells::<4>(argument).map(|pair| load(pair)),
+            false => self.plain_cells::<2>(argument).map(|word| load::<u16>(word).into()),
+        };
+        plain.map_or_else(|| self.other_whole(position), Ok)
+    }
+
+    #[inline(never)]
+    fn other_whole(&self, position: usize) -> Result<u32, Cause> {
+        require(self.other_bits(position)? == self.width())?;
+        self.unsigned(position)
+    }
+
     /// The bits in each value of an operand.
     #[inline]
     pub fn bits(&self, position: usize) -> Result<u32, Cause> {
         match self.arguments.get(position).and_then(|argument| argument.word_offset(false)) {
-            Some(_) => Ok(if self.is_wide() { 32 } else { 16 }),
+            Some(_) => Ok(self.width()),
             None => self.other_bits(position),
         }
     }

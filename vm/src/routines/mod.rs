@@ -15,6 +15,8 @@ mod simple_c;
 mod table;
 mod values;
 
+use core::cell::Cell;
+
 pub(crate) use call::{Call, Outcome, require};
 use rungvm_isa::opcode::{Argument, RoutineId, op};
 use rungvm_isa::record::Slot;
@@ -33,7 +35,7 @@ impl Machine<'_> {
     /// Runs a routine whose drive is on.
     #[inline(never)]
     pub fn apply(&mut self, apply: &op::Apply, arguments: &[Argument]) -> Outcome {
-        run(apply.routine, &mut Call::new(self, arguments, apply.options, true, Slot::new_zeroed()))
+        self.run_routine(apply.routine, arguments, apply.options, true, Slot::new_zeroed()).0
     }
 
     /// Runs a routine that keeps state, unless it is at rest.
@@ -46,21 +48,31 @@ impl Machine<'_> {
             return Ok(());
         }
         let driven = if drive { self.state.clock.stamp } else { 0 };
-        let mut call = Call::new(self, arguments, track.options, drive, slot);
-        let outcome = run(track.routine, &mut call);
-        store(cells, Slot { routine: track.routine.0, driven, ..call.slot });
+        let (outcome, slot) =
+            self.run_routine(track.routine, arguments, track.options, drive, slot);
+        store(cells, Slot { routine: track.routine.0, driven, ..slot });
         outcome
     }
-}
 
-/// Calls a routine's function, and has it pay the watchdog for its work.
-#[inline(always)]
-fn run(routine: RoutineId, call: &mut Call<'_, '_>) -> Outcome {
-    let Some(row) = table::ROWS.get(usize::from(routine.0)) else { return Ok(()) };
-    call.machine.watchdog.charge(row.cost.call.into());
-    let outcome = (row.function)(call);
-    if call.work() >= Cost::BLOCK_BYTES {
-        call.machine.watchdog.charge(row.cost.of_work(call.work()));
+    /// Calls a routine's function, and has it pay the watchdog. Gives the slot as it leaves that.
+    #[inline(always)]
+    fn run_routine(
+        &mut self,
+        routine: RoutineId,
+        arguments: &[Argument],
+        options: u8,
+        drive: bool,
+        slot: Slot,
+    ) -> (Outcome, Slot) {
+        let Some(row) = table::ROWS.get(usize::from(routine.0)) else { return (Ok(()), slot) };
+        self.watchdog.charge_call(row.cost.call);
+        let (memory, work) = (self.memory, &Cell::new(0));
+        let mut call = Call { machine: self, memory, arguments, options, drive, slot, work };
+        let outcome = (row.function)(&mut call);
+        let slot = call.slot;
+        if work.get() >= Cost::BLOCK_BYTES {
+            self.watchdog.charge_work(row.cost.of_work(work.get()));
+        }
+        (outcome, slot)
     }
-    outcome
 }

@@ -37,7 +37,7 @@ impl Machine<'_> {
         while let Some((program, from)) = next {
             match self.run(from, hook) {
                 Exit::Done => next = self.enter_program(program + 1),
-                Exit::Halt(cause, offset) => return self.trip(cause, Some(offset)),
+                Exit::Watchdog(offset) => return self.trip(Cause::WATCHDOG, Some(offset)),
                 #[cfg(feature = "debug")]
                 Exit::Suspended(position) => {
                     self.state.suspended = Some((program, position));

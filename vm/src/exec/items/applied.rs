@@ -30,7 +30,7 @@ fn sum(a: i32, b: i32, sign: &I16) -> i64 {
     i64::from(a) + i64::from(sign.get()) * i64::from(b)
 }
 
-items! { |ram, tick|
+items! { makes_calls = true, |ram, tick|
     MoveAny16 { drive, from, plus, to } or fail at step => if ram.is_on(drive) {
         ram.put_any(to, ram.any(from)?.wrapping_add(plus.get().into()))?;
     },

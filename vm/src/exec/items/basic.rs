@@ -20,7 +20,7 @@ macro_rules! with_coil {
     }};
 }
 
-items! { |ram, tick|
+items! { makes_calls = false, |ram, tick|
     Cell { a, b, c, d, table, to } => {
         let row = (ram.level(a) + 2 * ram.level(b)) + 4 * (ram.level(c) + 2 * ram.level(d));
         ram.set(to, u32::from(table.get()).wrapping_shr(row) & 1 != 0);

@@ -19,7 +19,7 @@ fn bits(value: f32) -> I32 {
     I32::new(value.to_bits() as i32)
 }
 
-items! { |ram, tick|
+items! { makes_calls = true, |ram, tick|
     ComputeFloat { drive, a, b, operator, to, flags } or fail at step => if ram.is_on(drive) {
         let operator = FloatOperator::from_number(operator.get()).ok_or(Cause::OUT_OF_RANGE)?;
         let (result, raised) = compute(operator, float(ram, a), float(ram, b))?;

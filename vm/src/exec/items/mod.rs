@@ -18,15 +18,20 @@ pub(super) type Outcome = Result<(), (Cause, u16)>;
 
 /// One operation of a run.
 pub(super) trait Item: Op {
+    /// Whether it calls a function, even if seldom. A run of it is then kept out of line.
+    const MAKES_CALLS: bool;
+
     fn execute(&self, ram: Ram<'_>, tick: Tick) -> Outcome;
 }
 
 /// Declares what items do. After `or fail at step`, an effect may use `?`.
 macro_rules! items {
-    (|$ram:ident, $tick:ident|
+    (makes_calls = $makes_calls:literal, |$ram:ident, $tick:ident|
         $($name:ident { $($field:ident),* } $(or fail at $step:ident)? => $effect:expr,)*
     ) => {$(
         impl super::Item for rungvm_isa::opcode::op::$name {
+            const MAKES_CALLS: bool = $makes_calls;
+
             #[inline(always)]
             #[allow(unused_variables)]
             fn execute(

@@ -10,49 +10,46 @@ use crate::machine::clock::Tick;
 use crate::machine::coil::Timer;
 
 impl Item for op::Timer {
+    const MAKES_CALLS: bool = true;
+
     #[inline(always)]
     fn execute(&self, ram: Ram<'_>, tick: Tick) -> Outcome {
         let level = ram.level(self.drive);
         let [remainder_us, state] = ram.halves(self.record);
-        let (value, contact) = (ram.get(self.value).get(), ram.level(self.contact));
-        // Most timers of a real program are idle.
-        if level | state | contact | u32::from(value as u16) == 0 {
-            return Ok(());
-        }
         // All ones if it is driven.
         let drive = level.wrapping_neg();
         if state & drive != 0 {
             // The state is just a stamp if there is no reset and no other preset.
             let is_plain = state <= u8::MAX.into() && state != tick.stamp.into();
-            if is_plain && keep_time(self, ram, tick, remainder_us, value).is_some() {
-                return Ok(());
+            if !is_plain || keep_time(self, ram, tick, remainder_us).is_none() {
+                drive_in_full(self, ram, tick);
             }
-        } else if self.keeps == 0 {
+            return Ok(());
+        }
+        let (value, contact) = (ram.get(self.value).get(), ram.level(self.contact));
+        // Most timers of a real program are idle.
+        if level | state | contact == 0 && value == 0 {
+            return Ok(());
+        }
+        if self.keeps == 0 {
             // It starts from what it holds, or is cleared. The reset and the preset stay.
             let stamp = u32::from(tick.stamp) & drive;
             ram.put_halves(self.record, [remainder_us & drive, state & !0xFF | stamp]);
             ram.put(self.value, I16::new(value & drive as i16));
             ram.set_level(self.contact, contact & drive);
-            return Ok(());
-        } else if drive | state == 0 {
-            return Ok(());
+        } else if drive | state != 0 {
+            drive_in_full(self, ram, tick);
         }
-        drive_in_full(self, ram, tick);
         Ok(())
     }
 }
 
 /// Runs a timer that was on already, unless it has gained more than one unit.
 #[inline(always)]
-fn keep_time(
-    timer: &op::Timer,
-    ram: Ram<'_>,
-    tick: Tick,
-    remainder_us: u32,
-    mut value: i16,
-) -> Option<()> {
+fn keep_time(timer: &op::Timer, ram: Ram<'_>, tick: Tick, remainder_us: u32) -> Option<()> {
     let unit_us = u32::from(timer.unit_ms) * 1000;
     let preset = ram.value16(&timer.preset);
+    let mut value = ram.get(timer.value).get();
     let mut total_us = remainder_us.wrapping_add(tick.elapsed_us);
     if total_us >= unit_us {
         total_us = Some(total_us - unit_us).filter(|&rest_us| rest_us < unit_us)?;
@@ -68,6 +65,7 @@ fn keep_time(
     Some(())
 }
 
+#[cold]
 #[inline(never)]
 fn drive_in_full(item: &op::Timer, ram: Ram<'_>, tick: Tick) {
     let record: TimerRecord = ram.get(item.record);

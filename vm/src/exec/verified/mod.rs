@@ -6,10 +6,13 @@
 //! 1. `Image::verify` proves that the code is a row of whole, known instructions that ends with
 //!    `End`, and that every entry, label, return site and target is the start of one. The image is
 //!    borrowed and cannot change. So a [`Cursor`] that is put only on those, and reads each
-//!    instruction by the struct of its opcode, never leaves the code.
+//!    instruction by the struct of its opcode, never leaves the code. A whole run has an item.
 //! 2. It proves that each address field, with the size of its type, lies inside the image's layout.
-//!    Field types and sizes come from the same declaration as the structs.
+//!    Field types and sizes come from the same declaration as the structs. For a row, a block or
+//!    an indexed operand that is every item, so only the index is left to check as it runs.
 //! 3. `Vm::new` refuses RAM that is smaller than the layout.
+//!
+//! A reference is a value in RAM and proves nothing, so each use checks it against the RAM's size.
 //!
 //! These types are private to `exec`, which passes them nothing but fields read from the code and
 //! offsets from the image's tables. `docs/performance.md` gives what they gain.

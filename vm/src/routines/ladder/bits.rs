@@ -7,10 +7,6 @@ use crate::routines::require;
 use crate::routines::values::Values;
 use crate::routines::{Call, Outcome};
 
-fn width(call: &Call<'_, '_>) -> usize {
-    if call.is_wide() { 32 } else { 16 }
-}
-
 /// ROR and ROL.
 #[inline]
 pub(crate) fn rotate(call: &Call<'_, '_>, left: bool) -> Outcome {
@@ -27,7 +23,7 @@ pub(crate) fn rotate(call: &Call<'_, '_>, left: bool) -> Outcome {
 #[inline]
 pub(crate) fn rotate_through_carry(call: &Call<'_, '_>, left: bool) -> Outcome {
     let Some((value, places)) = rotation(call)? else { return Ok(()) };
-    let bits = width(call) as u32;
+    let bits = call.width();
     let ring = u64::from(call.memory.bit(CARRY)) << bits | u64::from(value);
     let up = if left { places } else { bits + 1 - places };
     let turned = ring << up | ring >> (bits + 1 - up);
@@ -39,8 +35,8 @@ pub(crate) fn rotate_through_carry(call: &Call<'_, '_>, left: bool) -> Outcome {
 /// The value and the places of a rotation, unless it has none to go.
 #[inline(always)]
 fn rotation(call: &Call<'_, '_>) -> Result<Option<(u32, u32)>, Cause> {
-    let (value, places) = (call.unsigned(0)?, call.value(1)? as u32);
-    require(call.bits(0)? as usize == width(call) && places as usize <= width(call))?;
+    let (value, places) = (call.whole(0)?, call.value(1)? as u32);
+    require(places <= call.width())?;
     Ok((places > 0).then_some((value, places)))
 }
 
@@ -104,5 +100,5 @@ pub(crate) fn count(call: &Call<'_, '_>) -> Outcome {
 
 /// BON.
 pub(crate) fn test(call: &Call<'_, '_>) -> Outcome {
-    call.put(1, call.value(0)? >> call.number(2, 0..=width(call) - 1)? & 1)
+    call.put(1, call.value(0)? >> call.number(2, 0..=call.width() as usize - 1)? & 1)
 }
