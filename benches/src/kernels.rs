@@ -131,7 +131,11 @@ fn strings(seed: u16) -> u16 {
     let mut result = 0u16;
     for next in noise(seed).take(100) {
         line.clear();
-        _ = write!(line, "Tank level {next:05} mm, {}", if next & 0x4000 != 0 { "ALARM" } else { "ok" });
+        _ = write!(
+            line,
+            "Tank level {next:05} mm, {}",
+            if next & 0x4000 != 0 { "ALARM" } else { "ok" }
+        );
         result = result.wrapping_add(line.contains("ALARM").into());
         result = result.wrapping_add(line.bytes().map(u16::from).sum());
     }

@@ -6,7 +6,10 @@ use std::fmt;
 use rungvm::{Hal, Inputs, Outputs, Place};
 use rungvm_isa::image::{Assembler, EntryKind, MarkKind, Plan, Section};
 use rungvm_isa::layout::{Area, Layout};
-use rungvm_isa::opcode::{Argument, Bit, Field, FieldKind, Form, Mode, Opcode, Value16, Word, op};
+use rungvm_isa::opcode::{
+    Argument, Bit, Class, Contact, Field, FieldKind, Form, Mode, Opcode, Operand, Target, Value16,
+    Word, op,
+};
 use rungvm_isa::routine::Routine;
 
 /// How often an opcode is repeated in its case.
@@ -17,8 +20,13 @@ const REFERENCE: u16 = 180;
 const ONE: u16 = 190;
 const SITES: u16 = 300;
 const ROWS: u16 = 400;
+/// The bits or words in a block.
+const BLOCK: u64 = 8;
+const DIVISIONS: [Opcode; 4] =
+    [Opcode::Quotient, Opcode::Remainder, Opcode::Division16, Opcode::Division32];
 
 /// Copies of one opcode. The case of `End` is the empty scan; that of `Return` has its `Call`s.
+/// `When` skips its blocks, and `Rejoin` has a `When` that enters them.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Case {
     pub opcode: Opcode,
@@ -76,9 +84,12 @@ impl Sample<'_> {
         let sites: Vec<_> = (0..COPIES).flat_map(|site| [site, 0]).collect();
         code.initial_value(Area::Data.at(SITES), &sites);
         code.entry(EntryKind::Ladder, 0, PLACE);
+        if matches!(self.opcode, Opcode::When | Opcode::Rejoin) {
+            empty_blocks(code, if self.opcode == Opcode::When { Bit::OFF } else { Bit::ON });
+        }
         for copy in 0..COPIES {
             match (self.opcode, self.opcode.form()) {
-                (Opcode::End, _) => {}
+                (Opcode::End | Opcode::When | Opcode::Rejoin, _) => {}
                 (Opcode::Return, _) => code.emit(op::Call {
                     drive: Bit::ON,
                     label: Value16 { word: Word::ZERO, plus: 0.into() },
@@ -97,6 +108,7 @@ impl Sample<'_> {
 
     fn instruction(&self, code: &mut Assembler<'_>, form: Form, copy: u8) {
         let arguments = [Mode::Memory(Area::Data.at(200)), Mode::Integer(1)].map(Argument::new);
+        let arguments = &arguments[..if self.opcode == Opcode::Apply { 1 } else { 2 }];
         match form {
             Form::Single => code.begin(self.opcode, 1),
             Form::Run => code.begin(self.opcode, COPIES),
@@ -104,7 +116,7 @@ impl Sample<'_> {
         }
         self.fields(code, copy);
         if form == Form::WithArguments {
-            code.append(Section::Code, &arguments);
+            code.append(Section::Code, arguments);
         }
         if form != Form::Run {
             code.mark(MarkKind::Point, PLACE);
@@ -121,9 +133,19 @@ impl Sample<'_> {
         for (position, (field, &name)) in
             self.opcode.fields().zip(self.opcode.field_names()).enumerate()
         {
-            let value = self.field(field, name, position, copy, end);
-            code.append(Section::Code, &value.to_le_bytes()[..field.size.into()]);
+            if let FieldKind::Operand { len, .. } = field.kind {
+                code.append(Section::Code, &self.operand(len, position));
+            } else {
+                let value = self.field(field, name, position, copy, end);
+                code.append(Section::Code, &value.to_le_bytes()[..field.size.into()]);
+            }
         }
+    }
+
+    /// A group of relays with as many bits as a value of `len` bytes.
+    fn operand(&self, len: u8, position: usize) -> Operand {
+        let start = self.layout.bytes(Area::Relay).start + 4 * position;
+        Operand::group((start as u16).into(), 8 * len)
     }
 
     /// A harmless value for a field. Targets and labels lead to the next instruction, at `end`.
@@ -135,7 +157,8 @@ impl Sample<'_> {
             (_, "label") => u64::from(copy) << 16,
             (_, "options") => 0,
             (_, "b") if self.opcode == Opcode::FloatQuotient => register(ONE),
-            (_, "b") if matches!(self.opcode, Opcode::Quotient | Opcode::Remainder) => 1 << 16,
+            (_, "b") if DIVISIONS.contains(&self.opcode) => 1 << 16,
+            (_, "a" | "b" | "from") if self.opcode.class() == Class::Float => register(ONE),
             (_, "link") if matches!(self.opcode, Opcode::Leave | Opcode::LeaveWith) => {
                 register(SITES + u16::from(copy))
             }
@@ -145,12 +168,36 @@ impl Sample<'_> {
             (FieldKind::Row { .. }, _) => (2 * register(ROWS)) | 1 << 32,
             (FieldKind::Bits { .. }, _) => start(Area::Relay) + 4 * position as u64,
             (FieldKind::Words { .. }, _) => register(16 * position as u16),
-            (FieldKind::Number, _) => 1,
+            (FieldKind::Block { .. }, "from") if self.opcode == Opcode::ShiftBits => {
+                start(Area::Relay) | 1 << 16
+            }
+            (FieldKind::Block { unit: 1 }, _) => (start(Area::Relay) + 16) | BLOCK << 16,
+            (FieldKind::Block { .. }, _) => register(16 * position as u16) | BLOCK << 16,
+            (FieldKind::Number | FieldKind::FaultStep, _) => 1,
+            (FieldKind::Operand { .. }, _) => unreachable!("an operand is wider than a number"),
             (FieldKind::Target, _) => end.into(),
             (FieldKind::Routine, _) if self.opcode == Opcode::Apply => Routine::Increment as u64,
             (FieldKind::Routine, _) => Routine::TeachTimer as u64,
         }
     }
+}
+
+/// A run of `When` whose items all test `bit`, and blocks with nothing in them but `Rejoin`.
+fn empty_blocks(code: &mut Assembler<'_>, bit: Bit) {
+    const REJOIN_BYTES: u32 = 2;
+    let items = COPIES + 1;
+    code.begin(Opcode::When, items);
+    let first_block = code.here().0.get() + u32::from(items) * size_of::<op::When>() as u32;
+    let contact = Contact { bit, closed_at: 1.into() };
+    for block in 0..u32::from(items) {
+        let body = Target((first_block + block * REJOIN_BYTES).into());
+        code.append(Section::Code, &op::When { a: contact, b: contact, c: contact, body });
+    }
+    for _ in 0..COPIES {
+        code.mark(MarkKind::Point, PLACE);
+        code.emit(op::Rejoin {});
+    }
+    code.mark(MarkKind::Point, PLACE);
 }
 
 /// A board that does nothing, so that only the VM is counted.

@@ -18,7 +18,9 @@ macro_rules! flow {
             #[allow(unused_variables, unreachable_code)]
             fn execute<H: Hook>($this: &mut Interpreter<'_, '_, H>) -> Flow {
                 let $start = $this.cursor;
-                let Self { $($field),* } = $this.cursor.fields();
+                let Some(Self { $($field),* }) = $this.cursor.next_fields() else {
+                    return Break(Stop::Done);
+                };
                 $effect;
                 Continue(())
             }
@@ -57,12 +59,12 @@ flow! { |this, start|
     },
 
     Loop { passes, level } => {
-        if let Some(left) = this.machine.state.thread.passes_left.get_mut(usize::from(level)) {
-            *left = this.ram.value16(&passes).max(1).unsigned_abs();
+        if let Some(left) = this.machine.state.thread.passes_left.get_mut(usize::from(*level)) {
+            *left = this.ram.value16(passes).max(1).unsigned_abs();
         }
     },
     Next { level, body } => {
-        if let Some(left) = this.machine.state.thread.passes_left.get_mut(usize::from(level)) {
+        if let Some(left) = this.machine.state.thread.passes_left.get_mut(usize::from(*level)) {
             *left = left.saturating_sub(1);
             if *left > 0 {
                 this.jump(body.0.get(), start)?;
@@ -79,7 +81,7 @@ flow! { |this, start|
         this.halt_on(verdict, start)?;
     },
 
-    Interrupts { allow } => this.machine.allow_interrupts(allow != 0),
+    Interrupts { allow } => this.machine.allow_interrupts(*allow != 0),
     Serve {} => if !this.machine.state.thread.is_in_interrupt()
         && let Some(routine) = this.machine.next_interrupt()
     {
@@ -118,8 +120,8 @@ impl<'m, H: Hook> Interpreter<'_, 'm, H> {
     }
 
     #[inline(always)]
-    fn label(&self, label: Value16) -> Result<u32, Cause> {
-        let number = usize::try_from(self.ram.value16(&label)).ok();
+    fn label(&self, label: &Value16) -> Result<u32, Cause> {
+        let number = usize::try_from(self.ram.value16(label)).ok();
         number.and_then(|number| self.machine.image.label(number)).ok_or(Cause::NO_LABEL)
     }
 }

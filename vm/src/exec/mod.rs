@@ -44,8 +44,6 @@ enum Stop {
     Done,
     /// At the instruction that the cursor is on.
     Watchdog,
-    #[cfg(feature = "debug")]
-    Breakpoint,
 }
 
 /// Whether the program goes on after an instruction.
@@ -74,17 +72,8 @@ impl Machine<'_> {
     pub fn run<H: Hook>(&mut self, from: Position, hook: &mut H) -> Exit {
         let ram = Ram(self.memory.cells);
         let cursor = Cursor::new(self.image.code(), from.offset);
-        let mut interpreter =
-            Interpreter { machine: self, hook, ram, cursor, stacks: from.stacks, untested: &[] };
-        loop {
-            match interpreter.step() {
-                Continue(()) => interpreter.hook.after_writes(interpreter.machine.memory),
-                Break(Stop::Done) => return Exit::Done,
-                Break(Stop::Watchdog) => return Exit::Watchdog(interpreter.cursor.fault_offset()),
-                #[cfg(feature = "debug")]
-                Break(Stop::Breakpoint) => return Exit::Suspended(interpreter.position()),
-            }
-        }
+        Interpreter { machine: self, hook, ram, cursor, stacks: from.stacks, untested: &[] }
+            .run_to_exit()
     }
 
     /// Runs items out of the interpreter's loop, whose registers they would take.
@@ -107,42 +96,58 @@ impl Machine<'_> {
 
 impl<H: Hook> Interpreter<'_, '_, H> {
     #[inline(always)]
-    fn step(&mut self) -> Flow {
-        #[cfg(feature = "debug")]
-        if self.hook.stops_at(self.machine.image, self.cursor.offset()) {
-            return Break(Stop::Breakpoint);
-        }
+    fn run_to_exit(&mut self) -> Exit {
+        let stop = loop {
+            #[cfg(feature = "debug")]
+            if self.hook.stops_at(self.machine.image, self.cursor.offset()) {
+                return Exit::Suspended(self.position());
+            }
 
-        // Loading refuses an image with a class of opcodes that this build lacks.
-        macro_rules! carry_out {
-            (Basic Run When) => {
-                return self.when()
-            };
-            (Basic Run $name:ident) => {
-                return self.run::<op::$name>()
-            };
-            (Basic $form:ident $name:ident) => {
-                return <op::$name as Single>::execute(self)
-            };
-            (Applied $form:ident $name:ident) => {
-                cfg_select! { feature = "applied" => carry_out!(Basic $form $name), _ => () }
-            };
-            (Float $form:ident $name:ident) => {
-                cfg_select! { feature = "float" => carry_out!(Basic $form $name), _ => () }
-            };
-            (Script $form:ident $name:ident) => {
-                ()
-            };
+            // Each opcode tests its own flow. One test after them all would cost every dispatch.
+            macro_rules! go_on {
+                ($flow:expr) => {{
+                    if let Break(stop) = $flow {
+                        break stop;
+                    }
+                    self.hook.after_writes(self.machine.memory);
+                    continue;
+                }};
+            }
+            // Loading refuses an image with a class of opcodes that this build lacks.
+            macro_rules! carry_out {
+                (Basic Run When) => {
+                    go_on!(self.when())
+                };
+                (Basic Run $name:ident) => {
+                    go_on!(self.run::<op::$name>())
+                };
+                (Basic $form:ident $name:ident) => {
+                    go_on!(<op::$name as Single>::execute(self))
+                };
+                (Applied $form:ident $name:ident) => {
+                    cfg_select! { feature = "applied" => carry_out!(Basic $form $name), _ => () }
+                };
+                (Float $form:ident $name:ident) => {
+                    cfg_select! { feature = "float" => carry_out!(Basic $form $name), _ => () }
+                };
+                (Script $form:ident $name:ident) => {
+                    ()
+                };
+            }
+            macro_rules! dispatch {
+                ($($class:ident $form:ident $name:ident)*) => {
+                    match self.cursor.opcode() {
+                        $(Opcode::$name => carry_out!($class $form $name),)*
+                    }
+                };
+            }
+            for_each_opcode!(dispatch);
+            cfg_select! { feature = "script" => go_on!(self.script()), _ => break Stop::Done }
+        };
+        match stop {
+            Stop::Done => Exit::Done,
+            Stop::Watchdog => Exit::Watchdog(self.cursor.fault_offset()),
         }
-        macro_rules! dispatch {
-            ($($class:ident $form:ident $name:ident)*) => {
-                match self.cursor.opcode() {
-                    $(Opcode::$name => carry_out!($class $form $name),)*
-                }
-            };
-        }
-        for_each_opcode!(dispatch);
-        cfg_select! { feature = "script" => self.script(), _ => Break(Stop::Done) }
     }
 
     #[inline(always)]

@@ -88,7 +88,7 @@ impl<'m> Machine<'m> {
         let outcome = loop {
             macro_rules! carry_out {
                 (Script $name:ident) => {
-                    match script.cursor.fields_in_place::<op::$name>() {
+                    match { script.cursor }.next_fields::<op::$name>() {
                         Some(op) => Some(op.execute(&mut script, self)),
                         None => Some(Err(Cause::OUT_OF_RANGE)),
                     }

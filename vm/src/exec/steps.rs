@@ -31,31 +31,36 @@ macro_rules! steps {
             #[allow(unused_variables)]
             fn execute(&self, script: &mut Script<'_>, $machine: &mut Machine<'_>) -> Result<(), Cause> {
                 let (Self { $($field)* }, $ram) = (self, script.ram);
-                steps!($flow self, script, $effect)
+                steps!($flow self, script, $effect, $ram, $machine, { $($field)* })
             }
         })*)*
     };
-    (next $op:ident, $script:ident, $effect:expr) => {{
+    (next $op:ident, $script:ident, $effect:expr, $($names:tt)*) => {{
         $effect;
         $script.pass($op)
     }};
-    (apart $op:ident, $script:ident, $effect:expr) => {{
-        apart(move || {
+    (apart $op:ident, $script:ident, $effect:expr, $ram:ident, $machine:ident, $fields:tt) => {{
+        apart($op, $machine, |Self $fields, $machine| {
+            let $ram = Ram($machine.memory.cells);
             $effect;
             Ok(())
         })?;
         $script.pass($op)
     }};
-    (branch $op:ident, $script:ident, $is_taken:expr) => {
+    (branch $op:ident, $script:ident, $is_taken:expr, $($names:tt)*) => {
         if $is_taken { $script.branch($op.target.0.get()) } else { $script.pass($op) }
     };
-    (leave $op:ident, $script:ident, $site:expr) => { $script.leave($site) };
+    (leave $op:ident, $script:ident, $site:expr, $($names:tt)*) => { $script.leave($site) };
 }
 
 /// Keeps an effect out of the loop, whose registers it would take.
 #[inline(never)]
-fn apart(effect: impl FnOnce() -> Result<(), Cause>) -> Result<(), Cause> {
-    effect()
+fn apart<T>(
+    op: &T,
+    machine: &mut Machine<'_>,
+    effect: impl FnOnce(&T, &mut Machine<'_>) -> Result<(), Cause>,
+) -> Result<(), Cause> {
+    effect(op, machine)
 }
 
 steps! { |ram, machine|

@@ -70,7 +70,7 @@ impl Machine<'_> {
     }
 
     /// Counts a ladder's jump or call, which repeats about `bytes` of code.
-    #[inline]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     pub fn count_jump(&mut self, bytes: u32) -> Result<(), Cause> {
         let dog = &mut self.watchdog;
         dog.jumps_until_look = dog.jumps_until_look.wrapping_sub(LADDER_JUMP);

@@ -24,6 +24,17 @@ pub(crate) fn require(condition: bool) -> Outcome {
     if condition { Ok(()) } else { Err(Cause::OUT_OF_RANGE) }
 }
 
+#[inline(always)]
+fn moved(first: Element, by: i32) -> Option<Element> {
+    Some(first.area.at(u16::try_from(by.checked_add(first.index.into())?).ok()?))
+}
+
+/// Where one value lies.
+enum Found<'m> {
+    Words(&'m Cells),
+    Bits(&'m Cells),
+}
+
 pub(crate) struct Call<'c, 'm> {
     pub machine: &'c mut Machine<'m>,
     pub memory: Memory<'m>,
@@ -92,12 +103,8 @@ impl<'m> Call<'_, 'm> {
         let argument = self.arguments.get(position).ok_or(Cause::OUT_OF_RANGE)?;
         let mode = argument.mode().ok_or(Cause::OUT_OF_RANGE)?;
         let Some(register) = argument.index() else { return Ok(mode) };
-        let register = self.memory.from(register);
-        let by = if self.is_wide() { load(register) } else { i32::from(load::<i16>(register)) };
-        let moved = |first: Element| {
-            let index = by.checked_add(first.index.into()).and_then(|sum| u16::try_from(sum).ok());
-            index.map(|index| first.area.at(index)).ok_or(Cause::OUT_OF_RANGE)
-        };
+        let by = self.index_in(register);
+        let moved = |first| moved(first, by).ok_or(Cause::OUT_OF_RANGE);
         Ok(match mode {
             Mode::Integer(value) => Mode::Integer(value.wrapping_add(by)),
             Mode::Float(_) | Mode::Span(_) => mode,
@@ -105,6 +112,12 @@ impl<'m> Call<'_, 'm> {
             Mode::Group(first, bits) => Mode::Group(moved(first)?, bits),
             Mode::WordBit(word, bit) => Mode::WordBit(moved(word)?, bit),
         })
+    }
+
+    #[inline(always)]
+    fn index_in(&self, register: Element) -> i32 {
+        let register = self.memory.from(register);
+        if self.is_wide() { load(register) } else { load::<i16>(register).into() }
     }
 
     /// The device that an operand names, which must exist.
@@ -122,7 +135,11 @@ impl<'m> Call<'_, 'm> {
         count: usize,
         wide: bool,
     ) -> Result<Values<'m>, Cause> {
-        let values = Values::new(self.memory, self.mode(position)?, wide).at_least(count)?;
+        let values = match self.arguments.get(position).and_then(Argument::plain_memory) {
+            Some(first) => Values::of_memory(self.memory, first, wide),
+            None => Values::new(self.memory, self.mode(position)?, wide),
+        };
+        require(values.len() >= count)?;
         self.charge(VALUE_WORK * count);
         Ok(values)
     }
@@ -143,6 +160,32 @@ impl<'m> Call<'_, 'm> {
     #[inline(always)]
     fn plain_bits(&self, position: usize) -> Option<&'m Cells> {
         self.memory.cells.get(self.arguments.get(position)?.bit_offsets()?)
+    }
+
+    /// The cells from a word operand on that has no address, as in image format 1, and no index.
+    #[inline(always)]
+    fn unresolved_words(&self, position: usize) -> Option<&'m Cells> {
+        let first = self.arguments.get(position)?.plain_memory()?;
+        (first.area.unit() == 2).then(|| self.memory.from(first))
+    }
+
+    /// The cells of a bit, a group or an indexed word, if it has room.
+    #[inline(never)]
+    fn find(&self, position: usize, wide: bool) -> Option<Found<'m>> {
+        if let Some(bits) = self.plain_bits(position) {
+            return Some(Found::Bits(bits));
+        }
+        let argument = self.arguments.get(position)?;
+        let (mut first, bits) = argument.unresolved()?;
+        if let Some(register) = argument.index() {
+            first = moved(first, self.index_in(register))?;
+        }
+        let cells = self.memory.from(first);
+        match (first.area.unit(), bits) {
+            (2, None) => cells.get(..if wide { 4 } else { 2 }).map(Found::Words),
+            (1, _) => cells.get(..bits.unwrap_or(1).into()).map(Found::Bits),
+            _ => None,
+        }
     }
 
     pub fn is_indexed(&self, position: usize) -> bool {
@@ -176,15 +219,21 @@ impl<'m> Call<'_, 'm> {
 
     #[inline(never)]
     fn other_value(&self, position: usize, wide: bool) -> Result<i32, Cause> {
-        match self.plain_bits(position) {
-            Some(bits) => Ok(gather(bits, wide)),
-            None => self.general_value(position, wide),
+        match self.unresolved_words(position) {
+            Some(cells @ [_, _, ..]) if !wide => Ok(load::<i16>(cells).into()),
+            Some(cells @ [_, _, _, _, ..]) => Ok(load(cells)),
+            _ => self.general_value(position, wide),
         }
     }
 
     #[inline(never)]
     fn general_value(&self, position: usize, wide: bool) -> Result<i32, Cause> {
-        Ok(self.values_of(position, 1, wide)?.get(0))
+        match self.find(position, wide) {
+            Some(Found::Bits(bits)) => Ok(gather(bits, wide)),
+            Some(Found::Words(pair)) if wide => Ok(load(pair)),
+            Some(Found::Words(word)) => Ok(load::<i16>(word).into()),
+            None => Ok(self.values_of(position, 1, wide)?.get(0)),
+        }
     }
 
     /// One value without its sign.
@@ -222,9 +271,9 @@ impl<'m> Call<'_, 'm> {
 
     #[inline(never)]
     fn other_bits(&self, position: usize) -> Result<u32, Cause> {
-        match self.plain_bits(position) {
-            Some(bits) => Ok(bits.len() as u32),
-            None => Ok(self.values(position, 1)?.bits()),
+        match self.find(position, false) {
+            Some(Found::Bits(bits)) => Ok(bits.len() as u32),
+            _ => Ok(self.values(position, 1)?.bits()),
         }
     }
 
@@ -254,16 +303,23 @@ impl<'m> Call<'_, 'm> {
 
     #[inline(never)]
     fn put_other(&self, position: usize, value: i32, wide: bool) -> Outcome {
-        let Some(bits) = self.plain_bits(position) else {
-            return self.put_general(position, value, wide);
-        };
-        scatter(bits, value);
+        match self.unresolved_words(position) {
+            Some(cells @ [_, _, ..]) if !wide => store(cells, value as i16),
+            Some(cells @ [_, _, _, _, ..]) => store(cells, value),
+            _ => return self.put_general(position, value, wide),
+        }
         Ok(())
     }
 
     #[inline(never)]
     fn put_general(&self, position: usize, value: i32, wide: bool) -> Outcome {
-        self.values_of(position, 1, wide).map(|target| target.set(0, value))
+        match self.find(position, wide) {
+            Some(Found::Bits(bits)) => scatter(bits, value),
+            Some(Found::Words(pair)) if wide => store(pair, value),
+            Some(Found::Words(word)) => store(word, value as i16),
+            None => self.values_of(position, 1, wide)?.set(0, value),
+        }
+        Ok(())
     }
 
     pub fn put_all<T: Into<i32>, const N: usize>(

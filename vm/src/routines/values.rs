@@ -30,6 +30,12 @@ enum Width {
     Wide,
 }
 
+impl Width {
+    fn of(wide: bool) -> Self {
+        if wide { Self::Wide } else { Self::Narrow }
+    }
+}
+
 /// A row of values, from an operand's device up. Past its end, reads give 0 and writes are lost.
 ///
 /// A routine asks for all the room it needs before it writes, so that it fails whole or not at all.
@@ -46,20 +52,22 @@ impl<'m> Values<'m> {
         let (cells, format) = match mode {
             Mode::Integer(value) => (Default::default(), Format::Constant(value)),
             Mode::Float(value) => (Default::default(), Format::Constant(value.to_bits() as i32)),
-            Mode::Memory(first) => (memory.from(first), Self::format_of(first, wide)),
+            Mode::Memory(first) => return Self::of_memory(memory, first, wide),
             Mode::Group(first, bits) => (memory.from(first), Format::Groups(bits)),
             Mode::Span(_) => (Default::default(), Format::Words),
             Mode::WordBit(word, bit) => (memory.from(word), Format::WordBits(bit)),
         };
-        Self { cells, format, width: if wide { Width::Wide } else { Width::Narrow } }
+        Self { cells, format, width: Width::of(wide) }
     }
 
-    fn format_of(first: Element, wide: bool) -> Format {
-        match first.area.unit() {
+    #[inline(always)]
+    pub fn of_memory(memory: Memory<'m>, first: Element, wide: bool) -> Self {
+        let format = match first.area.unit() {
             1 => Format::Groups(1),
             2 if !wide => Format::Words,
             _ => Format::Pairs,
-        }
+        };
+        Self { cells: memory.from(first), format, width: Width::of(wide) }
     }
 
     /// How many values there are up to the end of the area.

@@ -103,7 +103,7 @@ fn of_routine(name: &str, routine: Routine) -> Outcome<Case> {
 fn calls(image: &[u8], routine: Routine) -> Outcome<usize> {
     let mut code = Image::verify(image)?.code();
     let mut calls = 0;
-    while let Ok(instruction) = Instruction::take(&mut code) {
+    while let Some(instruction) = Instruction::take(&mut code) {
         let fields = instruction.items().flat_map(|item| instruction.opcode.split(item));
         let named = fields.filter(|(field, _)| matches!(field.kind, FieldKind::Routine));
         calls += named.filter(|(_, number)| *number == [routine as u8]).count();

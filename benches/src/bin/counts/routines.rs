@@ -1,37 +1,37 @@
 //! A case for every routine.
 //!
-//! Where an instruction has a fast form, or may get one, its operands here are the least likely to
+//! Where an instruction has a fast form, its operands here are the least likely to
 //! be fast: an indexed bit group, or a count in a register. `snippet.rs` has their values.
 
 use rungvm_isa::routine::Routine::{self, *};
 
-use crate::snippet::Snippet::{self, C, CEvent, Fx, Macro, MacroOn};
+use crate::snippet::Snippet::{self, C, CEvent, Fx, GeneralFx, Macro, MacroOn};
 
 const CYCLE: &str = "screen_cycle = 1";
 
 pub const ALL: &[(Routine, Snippet)] = &[
-    (Move, Fx("MOV K4M0Z0 K4M200Z0")),
-    (Test, Fx("LD= K4M0Z0 K4X0Z0; OUT M200")),
+    (Move, GeneralFx("MOV K4M0Z0 K4M200Z0")),
+    (Test, GeneralFx("LD= K4M0Z0 K4X0Z0; OUT M200")),
     (Coil, Fx("OUT T0Z0 D0Z0")),
     (ResetCoil, Fx("RST T0Z0")),
     (Compare, Fx("CMP K4M0Z0 D0 M200Z0")),
     (CompareBand, Fx("ZCP D1 D0 K4M0Z0 M200Z0")),
     (MoveDigits, Fx("SMOV D0 K4 K2 D200 K3")),
-    (Complement, Fx("CML K4M0Z0 K4M200Z0")),
+    (Complement, GeneralFx("CML K4M0Z0 K4M200Z0")),
     (MoveBlock, Fx("BMOV D100Z0 D200 D6")),
     (Fill, Fx("FMOV K4M0Z0 D200Z0 D6")),
     (Exchange, Fx("XCH K4M0Z0 D0")),
     (ToBcd, Fx("BCD K4M0Z0 K4M200Z0")),
     (FromBcd, Fx("BIN K4M0Z0 K4M200Z0")),
-    (Add, Fx("ADD K4M0Z0 D1 K4M200Z0")),
-    (Subtract, Fx("SUB K4M0Z0 D1 K4M200Z0")),
+    (Add, GeneralFx("ADD K4M0Z0 D1 K4M200Z0")),
+    (Subtract, GeneralFx("SUB K4M0Z0 D1 K4M200Z0")),
     (Multiply, Fx("MUL K4M0Z0 D1 K8M200Z0")),
     (Divide, Fx("DIV K4M0Z0 D1 K4M200Z0")),
-    (Increment, Fx("INC K4M0Z0")),
-    (Decrement, Fx("DEC K4M0Z0")),
-    (And, Fx("WAND K4M0Z0 D0 K4M200Z0")),
-    (Or, Fx("WOR K4M0Z0 D0 K4M200Z0")),
-    (Xor, Fx("WXOR K4M0Z0 D0 K4M200Z0")),
+    (Increment, GeneralFx("INC K4M0Z0")),
+    (Decrement, GeneralFx("DEC K4M0Z0")),
+    (And, GeneralFx("WAND K4M0Z0 D0 K4M200Z0")),
+    (Or, GeneralFx("WOR K4M0Z0 D0 K4M200Z0")),
+    (Xor, GeneralFx("WXOR K4M0Z0 D0 K4M200Z0")),
     (Negate, Fx("NEG K4M0Z0")),
     (RotateRight, Fx("ROR K4M0Z0 D9")),
     (RotateLeft, Fx("ROL K4M0Z0 D9")),

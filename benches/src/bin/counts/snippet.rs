@@ -71,6 +71,8 @@ pub enum Snippet {
     /// Instructions, with `;` between them. A relay that is on drives them, unless they start with
     /// a contact. `#` stands for the number of the copy.
     Fx(&'static str),
+    /// As `Fx`, in image format 1, which leaves to routines what later formats have opcodes for.
+    GeneralFx(&'static str),
     /// Instructions that are driven by a relay that is off.
     IdleFx(&'static str),
     /// Statements of Simple-C's `main`, after [`DECLARATIONS`].
@@ -91,8 +93,10 @@ impl Snippet {
         let startup = SourceFile::new("startup.mcr", STARTUP);
         let main_macro = |text| SourceFile::new("main.mcr", lines(text) + "END\n");
         let files = match self {
-            Self::Fx(text) if text.starts_with("LD") => vec![ladder(text, copies)],
-            Self::Fx(text) => vec![ladder(&format!("LD M10#; {text}"), copies)],
+            Self::Fx(text) | Self::GeneralFx(text) => {
+                let drive = if text.starts_with("LD") { "" } else { "LD M10#; " };
+                vec![ladder(&[drive, text].concat(), copies)]
+            }
             Self::IdleFx(text) => vec![ladder(&format!("LD M11#; {text}"), copies)],
             Self::C(text) => vec![main_c(&text.repeat(copies))],
             Self::Macro(text) => vec![startup, main_macro(text)],
@@ -105,7 +109,9 @@ impl Snippet {
                 vec![startup, settings, SourceFile::new("case.mcr", lines(text))]
             }
         };
-        let program = compile(&Sources::folder("case", files), &Options::default());
+        let mut options = Options::default();
+        options.image_format = matches!(self, Self::GeneralFx(_)).then_some(1);
+        let program = compile(&Sources::folder("case", files), &options);
         Ok(program.map_err(|why| format!("`{self}` does not compile:\n{why}"))?.bytes().to_vec())
     }
 }
@@ -122,6 +128,7 @@ impl fmt::Display for Snippet {
             Self::Fx(text) | Self::C(text) | Self::CEvent(text) | Self::Macro(text) => {
                 f.write_str(text)
             }
+            Self::GeneralFx(text) => write!(f, "{text}, in format 1"),
             Self::IdleFx(text) => write!(f, "{text}, idle"),
             Self::MacroOn(trigger, text) => write!(f, "{text}, on {trigger}"),
         }

@@ -123,6 +123,28 @@ impl Argument {
         }
     }
 
+    /// Its element, if it is a [`Mode::Memory`] without an index, and not resolved as a bit.
+    #[inline(always)]
+    pub fn plain_memory(&self) -> Option<Element> {
+        let is_memory = matches!(self.mode, RESOLVED_WORD | RESOLVED_PAIR)
+            || (self.mode == MEMORY && self.address() == 0);
+        let area = Area::from_id(self.area).filter(|&area| area != Area::Constant)?;
+        (is_memory && self.index == 0).then_some(area.at(self.value.get() as u16))
+    }
+
+    /// A short cut through [`mode`](Self::mode) for memory, or a group with its bits, that has no
+    /// address. It leaves to the caller that a group needs an area of bits.
+    #[inline(always)]
+    pub fn unresolved(&self) -> Option<(Element, Option<u8>)> {
+        let bits = match (self.mode, self.detail) {
+            (MEMORY, _) => None,
+            (GROUP, bits @ 1..=32) => Some(bits),
+            _ => return None,
+        };
+        let area = Area::from_id(self.area).filter(|&area| area != Area::Constant)?;
+        Some((area.at(u16::try_from(self.value.get()).ok()?), bits))
+    }
+
     /// Its bytes, if it is a [`Mode::Span`].
     #[inline(always)]
     pub fn span(&self) -> Option<Reference> {

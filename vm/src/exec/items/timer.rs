@@ -20,8 +20,10 @@ impl Item for op::Timer {
         let drive = level.wrapping_neg();
         if state & drive != 0 {
             // The state is just a stamp if there is no reset and no other preset.
-            let is_plain = state <= u8::MAX.into() && state != tick.stamp.into();
-            if !is_plain || keep_time(self, ram, tick, remainder_us).is_none() {
+            let is_plain = state <= u8::MAX.into();
+            let gained_us = if state == tick.stamp.into() { 0 } else { tick.elapsed_us };
+            let total_us = remainder_us.wrapping_add(gained_us);
+            if !is_plain || keep_time(self, ram, tick, total_us).is_none() {
                 drive_in_full(self, ram, tick);
             }
             return Ok(());
@@ -46,11 +48,10 @@ impl Item for op::Timer {
 
 /// Runs a timer that was on already, unless it has gained more than one unit.
 #[inline(always)]
-fn keep_time(timer: &op::Timer, ram: Ram<'_>, tick: Tick, remainder_us: u32) -> Option<()> {
+fn keep_time(timer: &op::Timer, ram: Ram<'_>, tick: Tick, mut total_us: u32) -> Option<()> {
     let unit_us = u32::from(timer.unit_ms) * 1000;
     let preset = ram.value16(&timer.preset);
     let mut value = ram.get(timer.value).get();
-    let mut total_us = remainder_us.wrapping_add(tick.elapsed_us);
     if total_us >= unit_us {
         total_us = Some(total_us - unit_us).filter(|&rest_us| rest_us < unit_us)?;
         if value < preset {

@@ -229,13 +229,18 @@ impl<'c> Cursor<'c> {
         items
     }
 
-    /// The fields of the instruction that starts here, where they lie.
-    #[cfg(feature = "script")]
+    /// Steps over the instruction that starts here, and gives its fields where they lie.
     #[inline(always)]
-    pub fn fields_in_place<T: Op>(mut self) -> Option<&'c T> {
+    pub fn next_fields<T: Op>(&mut self) -> Option<&'c T> {
         debug_assert!(self.opcode() == T::OPCODE);
         self.count();
-        self.list(1).first()
+        if size_of::<T>() == 0 { T::ref_from_bytes(&[]).ok() } else { self.list(1).first() }
+    }
+
+    /// The same, with a copy of its fields.
+    #[inline(always)]
+    pub fn fields<T: Op>(&mut self) -> T {
+        self.next_fields().copied().unwrap_or(T::new_zeroed())
     }
 
     /// Steps over the instruction that starts here, whose fields these are.
@@ -243,18 +248,6 @@ impl<'c> Cursor<'c> {
     #[inline(always)]
     pub fn pass<T: Op>(&mut self, _fields: &T) {
         self.fields::<T>();
-    }
-
-    /// Reads the instruction that starts here, up to any arguments.
-    #[inline(always)]
-    pub fn fields<T: Op>(&mut self) -> T {
-        debug_assert!(self.opcode() == T::OPCODE);
-        self.count();
-        if size_of::<T>() == 0 {
-            T::new_zeroed()
-        } else {
-            self.list(1).first().copied().unwrap_or(T::new_zeroed())
-        }
     }
 }
 

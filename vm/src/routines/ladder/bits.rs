@@ -8,7 +8,7 @@ use crate::routines::values::Values;
 use crate::routines::{Call, Outcome};
 
 /// ROR and ROL.
-#[inline]
+#[inline(always)]
 pub(crate) fn rotate(call: &Call<'_, '_>, left: bool) -> Outcome {
     let Some((value, places)) = rotation(call)? else { return Ok(()) };
     // A word that fills both halves turns as a pair does.
