@@ -25,7 +25,6 @@ fn on_rungvm(kernel: &Kernel) -> Runner<'static> {
 fn on_lua(kernel: &Kernel) -> Runner<'static> {
     let state = mlua::Lua::new();
     let run: mlua::Function = state.load(kernel.lua).eval().expect("valid Lua");
-    state.gc_stop();
     Box::new(move |seed| {
         let _alive = &state;
         run.call(seed).expect("no error")

@@ -7,8 +7,9 @@ use std::collections::HashSet;
 
 use rungvm::{Image, Value, Vm};
 use rungvm_compiler::{Options, Sources, compile};
+use rungvm_isa::image::Format;
 use rungvm_isa::layout::Area;
-use rungvm_isa::opcode::{Digits, Line, Opcode, Operator};
+use rungvm_isa::opcode::{Digits, Instruction, Line, Opcode, Operator};
 use rungvm_isa::retained::Part;
 use rungvm_isa::routine::Routine;
 use rungvm_sim::Scenario;
@@ -25,21 +26,36 @@ fn stored(name: &str, make: impl FnOnce() -> Vec<u8>) -> Vec<u8> {
     std::fs::read(path).unwrap()
 }
 
-fn compiled_today() -> Vec<u8> {
-    let sources = Sources::read(&root().join("tests/released/image-1/source")).unwrap();
+fn compiled_today(folder: &str) -> Vec<u8> {
+    let sources = Sources::read(&root().join("tests/released").join(folder)).unwrap();
     compile(&sources, &Options::default()).unwrap().bytes().to_vec()
 }
 
 fn image_1() -> Vec<u8> {
     static ONE_WRITER: std::sync::Mutex<()> = std::sync::Mutex::new(());
     let _writing = ONE_WRITER.lock();
-    stored("image-1/plant.rvm", compiled_today)
+    stored("image-1/plant.rvm", || compiled_today("image-1/source"))
 }
 
 #[test]
 fn an_image_of_version_1_runs() {
     assert_eq!(Image::verify(&image_1()).unwrap().version(), 1);
     let scenario = Scenario::read(&root().join("tests/released/image-1/plant.scn")).unwrap();
+    scenario.run().unwrap_or_else(|why| panic!("{why}"));
+}
+
+#[test]
+fn an_image_with_every_opcode_of_version_2_runs() {
+    let bytes = stored("image-2/forms.rvm", || compiled_today("image-2/source"));
+    let image = Image::verify(&bytes).unwrap();
+    assert_eq!(image.version(), 2);
+    let mut unused: Vec<_> = Opcode::ALL.iter().filter(|o| o.format() == Format::V2).collect();
+    let mut code = image.code();
+    while let Some(instruction) = Instruction::take(&mut code) {
+        unused.retain(|&&opcode| opcode != instruction.opcode);
+    }
+    assert!(unused.is_empty(), "{unused:?}");
+    let scenario = Scenario::read(&root().join("tests/released/image-2/forms.scn")).unwrap();
     scenario.run().unwrap_or_else(|why| panic!("{why}"));
 }
 
@@ -68,11 +84,14 @@ fn numbers() -> String {
 }
 
 #[test]
-fn the_numbers_of_version_1_keep_their_meaning() {
-    let (today, then) = (numbers(), stored("image-1/numbers.txt", || numbers().into()));
+fn the_numbers_of_each_version_keep_their_meaning() {
+    let today = numbers();
     let today: HashSet<_> = today.lines().collect();
-    let changed = str::from_utf8(&then).unwrap().lines().filter(|line| !today.contains(line));
-    assert_eq!(changed.collect::<Vec<_>>(), [""; 0]);
+    for name in ["image-1/numbers.txt", "image-2/numbers.txt"] {
+        let then = stored(name, || numbers().into());
+        let changed = str::from_utf8(&then).unwrap().lines().filter(|line| !today.contains(line));
+        assert_eq!(changed.collect::<Vec<_>>(), [""; 0], "{name}");
+    }
 }
 
 const RETAINED: [(&str, Value); 8] = [
@@ -101,7 +120,7 @@ fn journal() -> Vec<u8> {
 
 #[test]
 fn retained_data_of_version_1_is_restored_to_old_and_new_images() {
-    for image in [image_1(), compiled_today()] {
+    for image in [image_1(), compiled_today("image-1/source")] {
         let mut flash = Flash::new(8);
         flash.bytes = stored("retained-1/journal.bin", journal);
         let mut vm: Vm<'_> = power_on(&image);
