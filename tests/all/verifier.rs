@@ -244,7 +244,8 @@ fn an_operand_of_each_form_stays_within_ram_and_off_the_constants() {
             |start, bits, index| Operand::indexed(start, bits, index, 0, POSITIONS as u16);
         let variable = u16_of(CONSTANTS);
         // How to put an address into it, the first that is no constant, and the last.
-        let forms: [(&dyn Fn(U16) -> Operand, usize, usize); 4] = [
+        type Make<'a> = &'a dyn Fn(U16) -> Operand;
+        let forms: [(Make<'_>, usize, usize); 4] = [
             (&|at| Operand::word(at, 0), CONSTANTS / 2, last_word),
             (&|at| Operand::group(at, 4), CONSTANTS, last_group),
             (&|at| indexed(at, 0, variable), CONSTANTS / 2, last_word + 1 - POSITIONS),

@@ -3,6 +3,7 @@
 use rungvm_isa::image::{Assembler, EntryKind, Place, Plan};
 use rungvm_isa::layout::{Area, Layout};
 use rungvm_isa::opcode::{Argument, Bit, Mode, RoutineId, WordMut, op};
+use rungvm_isa::record::Reference;
 use rungvm_isa::routine::{Routine, Timing};
 
 use super::image;
@@ -15,6 +16,8 @@ const KINDS: u8 = 8;
 /// The first kinds, which the verifier refuses where a routine needs memory.
 const CONSTANT_KINDS: u8 = 3;
 const INDEXED: u8 = 0x80;
+/// The operand has its address, or is a span in place of a reference.
+const RESOLVED: u8 = 0x40;
 /// The most elements of each area that has no special devices.
 const ELEMENTS: u16 = 256;
 
@@ -44,7 +47,8 @@ pub fn run(input: &[u8]) {
 pub fn seeds() -> Vec<Vec<u8>> {
     let mut seeds = Vec::new();
     for routine in 0..Routine::ALL.len() as u8 {
-        for (options, kind) in (0..2).flat_map(|wide| (0..KINDS).map(move |kind| (wide, kind))) {
+        let kinds = (0..KINDS).chain((CONSTANT_KINDS..KINDS).map(|kind| kind | RESOLVED));
+        for (options, kind) in kinds.flat_map(|kind| [(0, kind), (1, kind)]) {
             seeds.push([&[routine, options][..], &[kind, 2, 1].repeat(OPERANDS)].concat());
         }
     }
@@ -95,12 +99,20 @@ fn argument(
         1 => Mode::Integer(edge(a, b)),
         2 => Mode::Float(f32::from_bits(edge(a, b) as u32)),
         3 => variable([edge(a, b), edge(b, a)]),
+        4 if kind & RESOLVED != 0 => {
+            let [start, end] = [buffer, buffer + i32::from(a)].map(|at| (at as u32).into());
+            Mode::Span(Reference { start, end })
+        }
         4 => variable([buffer, buffer + i32::from(a)]),
         5 => Mode::Memory(areas[usize::from(a) % areas.len()].at(b.into())),
         6 => Mode::Group(Area::Relay.at(b.into()), a % 32 + 1),
         _ => Mode::WordBit(Area::Data.at(b.into()), a % 16),
     });
-    if kind & INDEXED == 0 { argument } else { argument.indexed_by(Area::SpecialRegister.at(28)) }
+    match (kind & INDEXED != 0, kind & RESOLVED != 0) {
+        (_, true) => argument.resolved_in(layout).unwrap_or(argument),
+        (true, false) => argument.indexed_by(Area::SpecialRegister.at(28)),
+        (false, false) => argument,
+    }
 }
 
 /// A number near a power of two, of either sign.
