@@ -28,31 +28,31 @@ const FIELDS: usize = {
     total
 };
 
+/// An opcode's head has its class and its form above where its fields start.
+const FORM_SHIFT: u32 = 12;
+const CLASS_SHIFT: u32 = 14;
+const START_MASK: u16 = (1 << FORM_SHIFT) - 1;
+
 struct Shapes {
-    classes: [Class; OPCODES],
-    forms: [Form; OPCODES],
     kinds: [Field; KINDS],
     /// The fields of one opcode after another, as indexes into `kinds`.
     fields: [u8; FIELDS],
-    /// Where those of each opcode start, and where the last end.
-    starts: [u16; OPCODES + 1],
+    /// That of each opcode, and then where the fields of the last end.
+    heads: [u16; OPCODES + 1],
 }
 
 #[allow(clippy::indexing_slicing, reason = "a bad index here fails the build")]
 static SHAPES: Shapes = {
     let mut shapes = Shapes {
-        classes: [Class::Basic; OPCODES],
-        forms: [Form::Single; OPCODES],
         kinds: [Field { kind: FieldKind::Number, size: 0 }; KINDS],
         fields: [0; FIELDS],
-        starts: [0; OPCODES + 1],
+        heads: [0; OPCODES + 1],
     };
     let (mut opcode, mut next) = (0, 0);
     while opcode < OPCODES {
         assert!(Opcode::ALL[opcode] as usize == opcode, "opcodes are numbered without a gap");
         let (class, form, mut rest) = Opcode::DECLARED[opcode];
-        shapes.classes[opcode] = class;
-        shapes.forms[opcode] = form;
+        shapes.heads[opcode] |= (class as u16) << CLASS_SHIFT | (form as u16) << FORM_SHIFT;
         while let [field, after @ ..] = rest
             && is_wanted(opcode)
         {
@@ -64,8 +64,9 @@ static SHAPES: Shapes = {
             (rest, next) = (after, next + 1);
         }
         opcode += 1;
-        shapes.starts[opcode] = next as u16;
+        shapes.heads[opcode] = next as u16;
     }
+    assert!(next <= START_MASK as usize);
     shapes
 };
 
@@ -87,20 +88,47 @@ const fn key(Field { kind, size }: Field) -> u32 {
 impl Opcode {
     /// The part of the runtime that has it.
     pub fn class(self) -> Class {
-        SHAPES.classes.get(self as usize).copied().unwrap_or(Class::Applied)
+        match self.head().map(|head| head >> CLASS_SHIFT) {
+            Some(0) => Class::Basic,
+            Some(1) | None => Class::Applied,
+            Some(2) => Class::Float,
+            Some(_) => Class::Script,
+        }
     }
 
     /// What its count byte counts.
     pub fn form(self) -> Form {
-        SHAPES.forms.get(self as usize).copied().unwrap_or(Form::Single)
+        match self.head().unwrap_or(0) >> FORM_SHIFT & 3 {
+            0 => Form::Single,
+            1 => Form::Run,
+            _ => Form::WithArguments,
+        }
+    }
+
+    fn head(self) -> Option<u16> {
+        SHAPES.heads.get(..OPCODES)?.get(self as usize).copied()
     }
 
     /// Its fields, in order.
     pub fn fields(self) -> impl Iterator<Item = Field> {
-        let start = |opcode: usize| SHAPES.starts.get(opcode).map_or(0, |&start| start.into());
+        let start =
+            |opcode| SHAPES.heads.get(opcode).map_or(0, |head: &u16| (head & START_MASK).into());
         let own = SHAPES.fields.get(start(self as usize)..start(self as usize + 1));
         own.unwrap_or_default()
             .iter()
             .map_while(|&kind| SHAPES.kinds.get(usize::from(kind)).copied())
+    }
+}
+
+#[cfg(all(test, feature = "applied"))]
+mod tests {
+    use super::Opcode;
+
+    #[test]
+    fn each_opcode_unpacks_as_it_is_declared() {
+        for (&opcode, &(class, form, fields)) in Opcode::ALL.iter().zip(Opcode::DECLARED) {
+            assert_eq!((opcode.class(), opcode.form()), (class, form));
+            assert!(opcode.fields().eq(fields.iter().copied()), "{opcode:?}");
+        }
     }
 }

@@ -9,6 +9,9 @@ use crate::exec::verified::Ram;
 use crate::machine::clock::Tick;
 use crate::machine::coil::Timer;
 
+/// The smallest build leaves out the short cut for a running timer.
+const HAS_FLASH_TO_SPARE: bool = cfg!(feature = "applied");
+
 impl Item for op::Timer {
     const MAKES_CALLS: bool = true;
 
@@ -20,7 +23,7 @@ impl Item for op::Timer {
         let drive = level.wrapping_neg();
         if state & drive != 0 {
             // The state is just a stamp if there is no reset and no other preset.
-            let is_plain = state <= u8::MAX.into();
+            let is_plain = HAS_FLASH_TO_SPARE && state <= u8::MAX.into();
             let gained_us = if state == tick.stamp.into() { 0 } else { tick.elapsed_us };
             let total_us = remainder_us.wrapping_add(gained_us);
             if !is_plain || keep_time(self, ram, tick, total_us).is_none() {
