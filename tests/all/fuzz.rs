@@ -77,8 +77,8 @@ macro_rules! mutate {
 
 mutate! {
     fx_port: 10_000, gx: 1500, gx_names: 1500, gx_project: 1500, image: 10_000, list: 3000,
-    macros: 4000, master: 40_000, retained: 8000, routines: 30_000, scenario: 5000,
-    simple_c: 4000, slave: 20_000, steps: 8000
+    macros: 4000, master: 40_000, mc: 20_000, retained: 8000, routines: 30_000,
+    scenario: 5000, simple_c: 4000, slave: 20_000, steps: 8000
 }
 
 #[test]

@@ -1,6 +1,8 @@
 //! What the scenarios of `tests/scenarios/link` cannot show.
 
 mod master;
+mod mc;
+mod polling;
 mod settings;
 mod shared_line;
 mod streams;

@@ -32,7 +32,7 @@ pub fn assert_table(
         rows.map(|row| line(&row)).collect::<String>()
     );
     let (path, start) = (root().join(page), format!("<!-- {name} -->\n"));
-    let text = std::fs::read_to_string(&path).unwrap();
+    let text = std::fs::read_to_string(&path).unwrap().replace("\r\n", "\n");
     let (before, rest) = text.split_once(&start).unwrap();
     assert_current(
         &path,

@@ -3,10 +3,7 @@
 use core::ffi::c_void;
 
 use arrayvec::ArrayVec;
-use rungvm::Image;
-use rungvm::link::{
-    Access, FxPort, ModbusTcp, PARAMETER_BYTES, ProgramMemory, Slave, Transmit, fill_program_memory,
-};
+use rungvm::link::{self, Access, FxPort, ModbusTcp, NoDownloads, Slave, Transmit};
 
 use crate::handle::{self, Handle, Kind, give, not_null};
 use crate::plc::{Loaded, Plc, with};
@@ -38,34 +35,10 @@ pub struct Port {
 pub type SendFrame =
     Option<unsafe extern "C" fn(context: *mut c_void, bytes: *const u8, count: usize)>;
 
-#[allow(clippy::large_enum_variant, reason = "there is no heap")]
-enum Protocol {
-    Link(Slave),
-    ModbusTcp(ModbusTcp),
-    Fx(FxPort, NoSteps),
-}
+type Protocol = link::Port;
 
 impl Kind for Protocol {
     const TAG: u32 = u32::from_le_bytes(*b"rPRT");
-}
-
-/// A program memory that has only the default parameters.
-struct NoSteps([u8; PARAMETER_BYTES]);
-
-impl ProgramMemory for NoSteps {
-    fn stored(&self) -> &[u8] {
-        &self.0
-    }
-
-    fn draft(&mut self) -> &mut [u8] {
-        &mut []
-    }
-
-    fn commit_parameters(&mut self) {}
-
-    fn commit_program(&mut self, _: &Image<'_>) -> bool {
-        false
-    }
 }
 
 /// Opens a port of a `RUNGVM_PORT_*` kind in `memory`, which belongs to it while it is used. A
@@ -90,11 +63,7 @@ pub unsafe extern "C" fn rungvm_port_open(
         let protocol = match kind & !RUNGVM_PORT_READ_ONLY {
             RUNGVM_PORT_LINK => Protocol::Link(Slave::new(access)),
             RUNGVM_PORT_MODBUS_TCP => Protocol::ModbusTcp(ModbusTcp::new(access)),
-            RUNGVM_PORT_FX => {
-                let mut parameters = [0; PARAMETER_BYTES];
-                fill_program_memory(&mut parameters, &[]);
-                Protocol::Fx(FxPort::new(access), NoSteps(parameters))
-            }
+            RUNGVM_PORT_FX => Protocol::Fx(FxPort::new(access)),
             _ => return Err(RUNGVM_ERROR_ARGUMENT),
         };
         // SAFETY: The memory is long enough, and the caller has given it up.
@@ -139,13 +108,10 @@ pub unsafe extern "C" fn rungvm_port_receive(
     // SAFETY: The caller's pointer is null or valid.
     let bytes = unsafe { handle::bytes(bytes, count) };
     let receive = |port: &mut Protocol, plc: &mut Loaded, send: &mut Transmit<'_>| {
-        let Loaded { vm, host, .. } = plc;
-        match port {
-            Protocol::Link(slave) => slave.receive(vm, host, bytes?, send),
-            Protocol::Fx(port, program) => port.receive(vm, host, program, bytes?, send),
-            Protocol::ModbusTcp(connection) => {
-                connection.receive(vm, host, bytes?, send).or(Err(RUNGVM_ERROR_PROTOCOL))?;
-            }
+        let mut rest = bytes?;
+        while !rest.is_empty() {
+            let served = port.receive(&mut plc.vm, &mut plc.host, &mut NoDownloads, rest, send);
+            rest = served.or(Err(RUNGVM_ERROR_PROTOCOL))?;
         }
         Ok(())
     };
@@ -163,9 +129,7 @@ pub unsafe extern "C" fn rungvm_port_silence(
     context: *mut c_void,
 ) -> Status {
     let silence = |port: &mut Protocol, plc: &mut Loaded, send: &mut Transmit<'_>| {
-        if let Protocol::Link(slave) = port {
-            slave.silence(&mut plc.vm, &mut plc.host, send);
-        }
+        port.silence(&mut plc.vm, &mut plc.host, send);
         Ok(())
     };
     // SAFETY: The caller's pointers are null or valid.

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::str::FromStr;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
+use rungvm_serve::LineFormat;
 use rungvm_sim::{Address, Time, Value};
 
 const AFTER_HELP: &str = "\
@@ -49,10 +50,8 @@ pub enum Command {
         comments: bool,
     },
     /// Runs a program in real time, as a soft PLC that others can talk to
-    #[cfg(unix)]
     Serve(Box<crate::serve::Arguments>),
     /// Talks to a PLC over Modbus, T100M+ or Omron host link
-    #[cfg(unix)]
     Link(crate::link::Arguments),
 }
 
@@ -91,6 +90,18 @@ pub struct Macros {
     /// Lets RUN and RUNW in macros start any program, with your rights
     #[arg(long)]
     pub allow_run: bool,
+}
+
+#[derive(Debug, Args)]
+pub struct LineOptions {
+    /// The speed and format of serial devices that state none: 9600, or 9600,7E2
+    #[arg(
+        long = "baud",
+        value_name = "BAUD[,FORMAT]",
+        default_value = "115200,8N1",
+        global = true
+    )]
+    pub format: LineFormat,
 }
 
 #[derive(Debug, Args)]

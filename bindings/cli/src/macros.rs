@@ -1,14 +1,14 @@
-//! `--files` and `--allow-run`, and what macros ask of the panel.
+//! `--files` and `--allow-run`.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use rungvm_sim::{Simulator, Wire};
+use rungvm_sim::Simulator;
 
 use crate::arguments::Macros;
 use crate::outcome::{Failure, Outcome};
 
 impl Macros {
-    pub fn attach(&self, program: &Path, plc: &mut Simulator) -> Outcome {
+    pub fn folder(&self, program: &Path) -> Outcome<PathBuf> {
         let usual =
             if program.is_dir() { program.join("files") } else { program.with_file_name("files") };
         // A project from elsewhere must not choose what its macros reach.
@@ -18,18 +18,14 @@ impl Macros {
                 usual.display()
             )));
         }
-        plc.use_file_folder(self.files.clone().unwrap_or(usual));
+        Ok(self.files.clone().unwrap_or(usual))
+    }
+
+    pub fn attach(&self, program: &Path, plc: &mut Simulator) -> Outcome {
+        plc.use_file_folder(self.folder(program)?);
         if self.allow_run {
             plc.allow_programs();
         }
         Ok(())
     }
-}
-
-/// The oldest request to the panel, or else to the printer, that has not been shown.
-pub fn take_request(plc: &mut Simulator) -> Option<String> {
-    [("panel", Wire::Panel), ("printer", Wire::Printer)].into_iter().find_map(|(name, wire)| {
-        let bytes = plc.take_sent(wire)?.bytes;
-        Some(format!("{name} \"{}\"", plc.program().strings().decode(&bytes)))
-    })
 }

@@ -4,19 +4,15 @@ mod arguments;
 mod build;
 mod hex;
 mod inspect;
-#[cfg(unix)]
 mod link;
 mod macros;
 mod outcome;
 mod output;
 mod progress;
 mod run;
-#[cfg(unix)]
 mod serve;
 mod state;
 mod test;
-#[cfg(unix)]
-mod transport;
 
 use std::process::ExitCode;
 
@@ -33,9 +29,7 @@ fn main() -> ExitCode {
             inspect::list_bytecode(&program, debug)
         }
         Command::List { program, comments, .. } => inspect::list(&program, comments),
-        #[cfg(unix)]
         Command::Serve(arguments) => serve::serve(&arguments),
-        #[cfg(unix)]
         Command::Link(arguments) => link::link(&arguments),
     })
 }

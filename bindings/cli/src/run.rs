@@ -123,7 +123,7 @@ fn simulate(
                 }
                 any_change = true;
             }
-            while let Some(request) = crate::macros::take_request(plc) {
+            while let Some(request) = plc.host.take_request() {
                 progress.clear();
                 writeln!(out, "{:>10}  {request}", plc.now())?;
                 any_change = true;

@@ -19,10 +19,15 @@ impl State {
         self.restore(plc)?;
         if self.device_memory {
             plc.load_device_memory()?;
-        } else if let Some(saved) = saved_memory(plc.program()) {
+        }
+        self.mention_saved_memory(plc.program());
+        Ok(())
+    }
+
+    pub fn mention_saved_memory(&self, program: &Program) {
+        if let Some(saved) = saved_memory(program).filter(|_| !self.device_memory) {
             tell(format_args!("note: in this project, {saved}\n"));
         }
-        Ok(())
     }
 
     fn restore(&self, plc: &mut Simulator) -> Outcome {

@@ -1,7 +1,7 @@
 //! The link protocols on a [`Line`]. Call each between scans.
 
 use rungvm::hal::Received;
-use rungvm::link::{self, FxPort, Master, ProgramMemory, Slave};
+use rungvm::link::{self, FxPort, Master, Port, ProgramMemory, Slave};
 use rungvm::{Hal, Vm};
 
 use crate::{Line, Serial};
@@ -12,7 +12,35 @@ const BYTES_PER_SCAN: usize = 256;
 // A frame that cannot be sent is like one lost on the wire: whoever asked, asks again.
 // None of these is inlined, so that their buffers take turns on the stack.
 impl<S: Serial> Line<S> {
-    /// Answers T100M+, Omron and Modbus requests.
+    /// Serves a port of any protocol, up to its first reply. So a scan sees each write, and a
+    /// program that has been downloaded can take over before anything else is served.
+    #[inline(never)]
+    pub fn serve(
+        &mut self,
+        port: &mut Port,
+        program: &mut dyn ProgramMemory,
+        vm: &mut Vm<'_>,
+        hal: &mut dyn Hal,
+    ) {
+        let mut has_replied = false;
+        for _ in 0..BYTES_PER_SCAN {
+            let Some((byte, is_silent)) = self.hear_late() else { return };
+            let send: &mut link::Transmit<'_> = &mut |frame| {
+                _ = self.say(frame);
+                has_replied = true;
+            };
+            // A serial line has no connection to close.
+            _ = port.receive(vm, hal, program, byte.as_slice(), send);
+            if is_silent {
+                port.silence(vm, hal, send);
+            }
+            if has_replied {
+                return;
+            }
+        }
+    }
+
+    /// Answers T100M+, Omron and Modbus requests, in a firmware that needs no other protocol.
     #[inline(never)]
     pub fn serve_link(&mut self, slave: &mut Slave, vm: &mut Vm<'_>, hal: &mut dyn Hal) {
         for _ in 0..BYTES_PER_SCAN {
@@ -48,7 +76,8 @@ impl<S: Serial> Line<S> {
         }
     }
 
-    /// Asks other stations, as the first channel of master port `number`.
+    /// Asks other stations, as the first channel of master port `number`. At a stop, remote
+    /// outputs go off before all else.
     #[inline(never)]
     pub fn run_master(&mut self, master: &mut Master<1>, number: u8, vm: &mut Vm<'_>) {
         let ours = link::Line { port: number, is_fallback: false };
@@ -57,6 +86,7 @@ impl<S: Serial> Line<S> {
             let Some((byte, _)) = self.hear_late() else { break };
             master.receive(ours, byte.as_slice());
         }
+        master.follow_outputs(vm);
         master.run(Some(vm), (self.clock)(), &mut |line, frame| {
             if line == ours {
                 _ = self.say(frame);

@@ -4,7 +4,8 @@ use rungvm::{Device, DeviceKind, Fault, FaultKind, Mode};
 use rungvm_compiler::{Diagnostic, Diagnostics, Severity};
 use rungvm_isa::Place;
 use rungvm_isa::image::Setting;
-use rungvm_sim::{Simulator, Value};
+use rungvm_sim::Value;
+use rungvm_sim::host::{Hardware, Host};
 use serde_json::{Value as Json, json};
 
 /// An error or a warning.
@@ -40,18 +41,18 @@ pub fn value(value: &Value) -> Json {
     }
 }
 
-fn place(plc: &Simulator, place: Place) -> Json {
+fn place(plc: &Host<impl Hardware>, place: Place) -> Json {
     let location = plc.program().locate(Some(place));
     let step = if let Place::Step(step) = place { Some(step) } else { None };
     json!({ "file": location.file, "line": location.line, "step": step })
 }
 
-pub fn time_ms(plc: &Simulator) -> f64 {
+pub fn time_ms(plc: &Host<impl Hardware>) -> f64 {
     plc.now().micros() as f64 / 1000.0
 }
 
 /// The VM remembers its latest fault for ever, but starting it again ends the matter.
-fn standing_fault(plc: &Simulator) -> Option<Fault> {
+fn standing_fault(plc: &Host<impl Hardware>) -> Option<Fault> {
     const OPERATION_ERROR: u16 = 8067;
     let stands = |fault: &Fault| match fault.kind() {
         FaultKind::Watchdog => plc.program().image().setting(Setting::WatchdogRestarts) != 0,
@@ -61,7 +62,7 @@ fn standing_fault(plc: &Simulator) -> Option<Fault> {
     plc.halted().or(plc.vm().fault().filter(stands))
 }
 
-pub fn status(plc: &Simulator, revision: u32) -> Json {
+pub fn status(plc: &Host<impl Hardware>, revision: u32) -> Json {
     let fault = standing_fault(plc).map(|fault| {
         let diagnostic = diagnostic(&plc.describe(fault));
         json!({ "kind": fault.kind().name(), "code": fault.code(), "diagnostic": diagnostic })

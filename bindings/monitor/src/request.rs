@@ -3,6 +3,7 @@
 use rungvm::PanelEvent;
 use rungvm::hal::Channel;
 use rungvm_compiler::Outline;
+use rungvm_sim::host::{Hardware, Host};
 use rungvm_sim::{Address, Packet, Simulator, Time, Value, Wire};
 use serde::Deserialize;
 use serde_json::{Value as Json, json};
@@ -54,15 +55,14 @@ impl Request {
         }
     }
 
+    /// Whether it gives an address a value, once.
+    pub fn is_write(&self) -> bool {
+        matches!(self.0, Op::Write { .. })
+    }
+
     /// Carries it out. `view` is of the PLC's program. Every answer is an object, and may gain fields.
     pub fn answer(&self, plc: &mut Simulator, view: &View) -> Result<Json, Refusal> {
         match &self.0 {
-            Op::Describe => return Ok(view.describe()),
-            Op::Identify { addresses } => return identify(plc.program().outline(), addresses),
-            Op::Uses { address } => return uses_of(plc.program().outline(), address),
-            Op::Status => return Ok(report::status(plc, view.revision)),
-            Op::Flow { first, count } => return view.flow(plc, *first, *count),
-            Op::Read { addresses } => return read(plc, addresses),
             Op::Scan { count, trace } => return running::scan(plc, *count as u64, trace),
             Op::Advance { ms, trace } => {
                 return running::scan(plc, plc.scans_in(time(*ms)?), trace);
@@ -71,20 +71,35 @@ impl Request {
                 return running::set_breakpoints(plc, breakpoints);
             }
             Op::TakeSent => return Ok(take_sent(plc)),
+            Op::Raise { event, subject } => plc.raise(panel_event(event, subject)?),
+            Op::Step => running::step(plc)?,
+            Op::PowerCycle => plc.power_cycle().map_err(|why| why.to_string())?,
+            Op::SetPeriod { ms } => plc.set_period(time(*ms)?)?,
+            Op::Receive { channel, data, number } => receive(plc, channel, data, number.clone())?,
+            _ => return self.answer_live(&mut plc.host, view),
+        }
+        Ok(json!({}))
+    }
+
+    /// The same on any PLC, for every [`Kind`] but `Simulate`.
+    pub fn answer_live(&self, plc: &mut Host<impl Hardware>, view: &View) -> Result<Json, Refusal> {
+        match &self.0 {
+            Op::Describe => return Ok(view.describe()),
+            Op::Identify { addresses } => return identify(plc.program().outline(), addresses),
+            Op::Uses { address } => return uses_of(plc.program().outline(), address),
+            Op::Status => return Ok(report::status(plc, view.revision)),
+            Op::Flow { first, count } => return view.flow(plc, *first, *count),
+            Op::Read { addresses } => return read(plc, addresses),
             Op::Write { address, value } => plc.set(&address.parse()?, &value_of(value)?)?,
             Op::Force { address, value } => plc.force(&address.parse()?, &value_of(value)?)?,
             Op::Release { address: Some(address) } => plc.release(&address.parse()?)?,
             Op::Release { address: None } => plc.control(|_, debugger, _| debugger.release_all()),
-            Op::Raise { event, subject } => plc.raise(panel_event(event, subject)?),
             Op::LoadDeviceMemory => plc.load_device_memory()?,
             Op::Run => plc.start(),
             Op::Stop => plc.stop(),
             Op::Pause => running::pause(plc),
             Op::SingleScan => running::single_scan(plc),
-            Op::Step => running::step(plc)?,
-            Op::PowerCycle => plc.power_cycle().map_err(|why| why.to_string())?,
-            Op::SetPeriod { ms } => plc.set_period(time(*ms)?)?,
-            Op::Receive { channel, data, number } => receive(plc, channel, data, number.clone())?,
+            _ => return Err("only a simulated PLC can do that".into()),
         }
         Ok(json!({}))
     }
@@ -130,7 +145,7 @@ fn value_of(json: &Json) -> Result<Value, Refusal> {
 }
 
 /// One bad address does not spoil the others.
-fn read(plc: &Simulator, addresses: &[String]) -> Result<Json, Refusal> {
+fn read(plc: &Host<impl Hardware>, addresses: &[String]) -> Result<Json, Refusal> {
     if addresses.len() > MAX_ADDRESSES {
         return Err(format!("read up to {MAX_ADDRESSES} addresses at a time").into());
     }

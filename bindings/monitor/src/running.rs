@@ -4,6 +4,7 @@ use rungvm::Mode;
 use rungvm::debug::Step;
 use rungvm_compiler::{Diagnostic, Program};
 use rungvm_isa::Place;
+use rungvm_sim::host::{Hardware, Host};
 use rungvm_sim::{Address, Simulator};
 use serde_json::{Value, json};
 
@@ -35,7 +36,7 @@ pub fn scan(plc: &mut Simulator, count: u64, traced: &[String]) -> Result<Value,
         for (name, before, address) in &mut signals {
             let now = report::value(&plc.get(address)?);
             if now != *before {
-                let time = report::time_ms(plc);
+                let time = report::time_ms(&plc.host);
                 changes.push(json!({ "timeMs": time, "address": name, "value": now }));
                 *before = now;
             }
@@ -44,12 +45,12 @@ pub fn scan(plc: &mut Simulator, count: u64, traced: &[String]) -> Result<Value,
     Ok(json!({ "changes": changes }))
 }
 
-pub fn pause(plc: &mut Simulator) {
+pub fn pause(plc: &mut Host<impl Hardware>) {
     plc.control(|vm, _, hal| vm.pause(hal));
 }
 
 /// Runs one scan, or the rest of one that a breakpoint has stopped, and pauses.
-pub fn single_scan(plc: &mut Simulator) {
+pub fn single_scan(plc: &mut Host<impl Hardware>) {
     if plc.vm().stopped_at().is_some() || plc.vm().mode() == Mode::Stop {
         plc.start();
     } else {
@@ -64,7 +65,7 @@ pub fn single_scan(plc: &mut Simulator) {
 pub fn step(plc: &mut Simulator) -> Result<(), Refusal> {
     plc.control(|vm, debugger, _| debugger.step(vm, Step::Line))?;
     scan(plc, 2, &[])?;
-    pause(plc);
+    pause(&mut plc.host);
     Ok(())
 }
 
@@ -103,7 +104,7 @@ pub fn set_breakpoints(plc: &mut Simulator, lines: &[Breakpoint]) -> Result<Valu
 pub fn change_program(plc: &mut Simulator, program: Program) -> Result<(), Diagnostic> {
     clear_breakpoints(plc);
     if plc.vm().stopped_at().is_some() {
-        single_scan(plc);
+        single_scan(&mut plc.host);
     }
     plc.load(program)
 }

@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex, PoisonError};
 
 use rungvm_compiler::Program;
-use rungvm_sim::Simulator;
+use rungvm_sim::host::{Hardware, Host};
 use serde_json::{Value, json};
 
 use crate::ladder::{Edges, Ladder};
@@ -22,14 +22,14 @@ pub struct View {
 }
 
 impl View {
-    /// Lays out the ladder of a [`Simulator::shared_program`].
+    /// Lays out the ladder of a [`Host::shared_program`].
     pub fn of(program: Arc<Program>) -> Self {
         let revision = description::revision(program.outline(), Some(&program));
         Self { ladder: Ladder::of(program.outline()), revision, edges: Mutex::default(), program }
     }
 
     /// Whether it shows the program that this PLC runs now.
-    pub fn is_of(&self, plc: &Simulator) -> bool {
+    pub fn is_of(&self, plc: &Host<impl Hardware>) -> bool {
         std::ptr::eq(&*self.program, plc.program())
     }
 
@@ -40,7 +40,7 @@ impl View {
 
     pub(crate) fn flow(
         &self,
-        plc: &Simulator,
+        plc: &Host<impl Hardware>,
         first: usize,
         count: usize,
     ) -> Result<Value, Refusal> {

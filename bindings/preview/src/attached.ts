@@ -3,7 +3,7 @@
 import { listOf } from "./binary";
 import { Dashboard } from "./dashboard";
 import { byId, field, messageOf, on } from "./dom";
-import { Editor } from "./editor";
+import { Listing } from "./listing";
 import { showFault, showMode } from "./status";
 import { NeedsToken, served } from "./target";
 
@@ -20,8 +20,8 @@ export async function attach(): Promise<never> {
     onToken();
   });
   const ask = served(() => token);
-  const editor = new Editor();
-  const dashboard = new Dashboard(ask, ask, editor);
+  const listing = new Listing();
+  const dashboard = new Dashboard(ask, ask, listing);
   let revision: number | undefined;
   for (;;) {
     try {
@@ -30,7 +30,7 @@ export async function attach(): Promise<never> {
       if (status.revision !== revision) {
         const description = await ask({ op: "describe" });
         revision = description.revision;
-        editor.open({ "Instruction list": listOf(description) || "; This program has no list." });
+        listing.setList(listOf(description) || "; This program has no list.");
         await dashboard.show(description, true);
       }
       await dashboard.refresh(status);

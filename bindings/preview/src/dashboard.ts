@@ -1,9 +1,8 @@
 // Everything that shows a program and its PLC, simulated or not.
 
-import type { Description, Named, Status } from "rungvm";
+import type { Description, Named, Source, Status } from "rungvm";
 import { Chart } from "./chart";
 import { attempt, byId, notify, on, setText } from "./dom";
-import type { Editor } from "./editor";
 import { Ladder } from "./ladder";
 import { Panel } from "./panel";
 import { Search } from "./search";
@@ -11,6 +10,12 @@ import { showFault, showStatus } from "./status";
 import type { Ask, AskOutline } from "./target";
 import { Uses } from "./uses";
 import { Watches } from "./watch";
+
+/** Where the structured text of a project is read. */
+export interface SourcePane {
+  showSources(sources: Source[]): void;
+  goToSource(name: string, line: number): void;
+}
 
 export class Dashboard {
   readonly chart = new Chart();
@@ -26,7 +31,7 @@ export class Dashboard {
   constructor(
     private readonly ask: Ask,
     askShown: AskOutline,
-    private readonly editor: Editor,
+    private readonly sourcePane: SourcePane,
   ) {
     this.#uses = new Uses(askShown, this.ladder);
     const listUses = (device: Named) => this.#uses.open(device);
@@ -37,7 +42,7 @@ export class Dashboard {
       step: (step) => this.ladder.goTo(step),
       source: (name, line) => {
         setWide(false);
-        editor.goToSource(name, line);
+        sourcePane.goToSource(name, line);
       },
     });
     for (const op of ["run", "pause", "stop", "singleScan", "step"] as const) {
@@ -71,7 +76,7 @@ export class Dashboard {
     byId("load-memory").hidden = !isLive || !hasDeviceMemory;
     byId("model").hidden = model === null;
     setText(byId("model"), model ?? "");
-    this.editor.showSources(sources);
+    this.sourcePane.showSources(sources);
     this.ladder.show(rungs, isLive, "This program has no ladder to draw.");
     this.#search.show(description);
     if (isLive) {

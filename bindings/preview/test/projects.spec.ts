@@ -1,7 +1,7 @@
 // Names, finding one's way, and the projects of GX's tools.
 
 import { expect } from "@playwright/test";
-import { PAGE, folder, patient, test } from "./fixtures";
+import { folder, patient, test } from "./fixtures";
 import { gxw, wcd, wdv, wpg } from "./gx-files";
 
 const TAGS = `[tags]
@@ -151,7 +151,7 @@ test("comments lie beside a list, and a GX Works3 project is refused by name", a
 });
 
 test("the page of a soft PLC has its names, and finds uses", async ({ user, page, serve }) => {
-  await page.goto((await serve(named(), "--http-page", PAGE, "--read-only")).url);
+  await page.goto((await serve(named(), "--read-only")).url);
   await user.expectLamp("Y3 Motor off");
   await user.find("start");
   await expect(page.locator("#use-list code")).toHaveText(["LD X010"]);

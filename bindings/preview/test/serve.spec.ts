@@ -29,9 +29,10 @@ test("the page controls a soft PLC, follows its program, and notices its end", a
   page,
   serve,
 }) => {
-  const plc = await serve(file("main.il", SEAL_IN), "--http-page", PAGE, "--watch");
+  const plc = await serve(file("main.il", SEAL_IN), "--watch");
   await page.goto(plc.url);
   await user.expectMode("RUN");
+  await expect(page.getByLabel("Text of Instruction list")).toContainText("ANI");
   await user.toggle("X0").click();
   await user.expectLamp("Y0 on");
   await expect(user.part("OUT Y000")).toHaveAccessibleName("OUT Y000, on");
@@ -78,13 +79,7 @@ test("the page asks for the token, and a read-only PLC refuses changes", async (
   page,
   serve,
 }) => {
-  const options = [
-    "--http-page",
-    PAGE,
-    "--read-only",
-    "--http-token-file",
-    file("token", `${TOKEN}\n`),
-  ];
+  const options = ["--read-only", "--http-token-file", file("token", `${TOKEN}\n`)];
   const { url } = await serve(file("main.il", SEAL_IN), ...options);
   expect(await send(url, "/api", { op: "status" })).toMatch(/^401/);
   await page.goto(url);
@@ -126,7 +121,7 @@ test("a client that stalls holds up neither the scan nor other clients", async (
   await expect
     .poll(() => send(url, "/api", { op: "read", addresses: ["Y0"] }))
     .toBe('200 {"readings":[{"value":1}]}');
-  expect(await send(url, "/")).toContain("--http-page");
+  expect(await send(url, "/")).toContain("data-attached");
   stalled.destroy();
 });
 

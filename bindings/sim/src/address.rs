@@ -7,7 +7,8 @@ use rungvm::{Device, DeviceKind, Variable};
 use rungvm_compiler::text::quoted;
 
 use crate::Error;
-use crate::board::{FAST_INPUTS, FAST_OUTPUTS, Point, Unit};
+use crate::hardware::{FAST_INPUTS, FAST_OUTPUTS, Point, Unit};
+use crate::host::Signal;
 use crate::value::View;
 
 /// A device, a variable or a point of the simulated hardware, and the view of it: `X10`, `D0:f32`,
@@ -50,18 +51,28 @@ pub(crate) enum Target {
     /// As many words as the view needs, from this one up.
     Words(Device),
     WordBit(Device, u8),
-    /// The frequency of a square wave on a fast input.
-    InputHertz(usize),
-    /// The signed frequency of an encoder on a fast input and the next.
-    EncoderHertz(usize),
-    OutputHertz(usize),
-    OutputPulses(usize),
-    Peripheral(Point),
+    Signal(Signal),
     /// As many bytes as the view needs, from this variable on.
     Variable(Variable),
     VariableBit(Variable, u8),
     /// `S_AI`: written at the terminal, and read from memory.
     AnalogInput(u8, Variable),
+}
+
+impl Address {
+    /// The device, its bits and whether they have a sign, if it names a whole number in one device.
+    ///
+    /// # Errors
+    ///
+    /// Why it is no address without a program.
+    #[doc(hidden)]
+    pub fn as_device(&self) -> Result<Option<(Device, u32, bool)>, Error> {
+        Ok(match self.fixed.clone()? {
+            (Target::Bits(device), View::BIT) => Some((device, 1, false)),
+            (Target::Words(device), View::Integer { bits, signed }) => Some((device, bits, signed)),
+            _ => None,
+        })
+    }
 }
 
 impl From<Device> for Address {
@@ -112,7 +123,7 @@ fn parse(name: &str, suffix: Option<&str>) -> Result<(Target, View), String> {
         })
         .transpose()?;
     let (target, view) = if let Some(point) = peripheral(name)? {
-        (Target::Peripheral(point), view.unwrap_or(View::I16))
+        (Target::Signal(Signal::Peripheral(point)), view.unwrap_or(View::I16))
     } else if let Some((word, bit)) = name.split_once('.') {
         let bit = u8::from_str_radix(bit, 16)
             .ok()
@@ -135,7 +146,7 @@ fn parse(name: &str, suffix: Option<&str>) -> Result<(Target, View), String> {
                 && view != View::Text
         }
         Target::WordBit(word, _) => word.word().is_some() && view == View::BIT,
-        Target::Peripheral(_) => view != View::Text,
+        Target::Signal(Signal::Peripheral(_)) => view != View::Text,
         _ => true,
     };
     if suits { Ok((target, view)) } else { Err("this kind of device has no such view".into()) }
@@ -151,13 +162,17 @@ fn device_target(device: Device, view: Option<View>) -> (Target, View) {
 fn signal_target(device: Device, signal: &str) -> Result<(Target, View), String> {
     let number = usize::from(device.number());
     Ok(match (device.kind(), signal) {
-        (DeviceKind::X, "HZ") if number < FAST_INPUTS => (Target::InputHertz(number), View::U32),
-        (DeviceKind::X, "ENCODER") if number + 1 < FAST_INPUTS => {
-            (Target::EncoderHertz(number), View::I32)
+        (DeviceKind::X, "HZ") if number < FAST_INPUTS => {
+            (Target::Signal(Signal::InputHertz(number)), View::U32)
         }
-        (DeviceKind::Y, "HZ") if number < FAST_OUTPUTS => (Target::OutputHertz(number), View::U32),
+        (DeviceKind::X, "ENCODER") if number + 1 < FAST_INPUTS => {
+            (Target::Signal(Signal::EncoderHertz(number)), View::I32)
+        }
+        (DeviceKind::Y, "HZ") if number < FAST_OUTPUTS => {
+            (Target::Signal(Signal::OutputHertz(number)), View::U32)
+        }
         (DeviceKind::Y, "PULSES") if number < FAST_OUTPUTS => {
-            (Target::OutputPulses(number), View::U32)
+            (Target::Signal(Signal::OutputPulses(number)), View::U32)
         }
         _ => return Err("X0 to X7 have :hz and :encoder, and Y0 to Y3 have :hz and :pulses".into()),
     })

@@ -11,13 +11,12 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod access;
 mod address;
 mod board;
 mod explain;
-mod links;
-mod named;
-mod panel;
+mod hardware;
+#[doc(hidden)]
+pub mod host;
 mod scenario;
 mod simulator;
 mod state;
@@ -26,12 +25,12 @@ mod value;
 
 pub use address::Address;
 pub use board::Packet;
-pub use links::Wire;
+pub use host::Wire;
 pub use rungvm_compiler::Time;
 pub use scenario::{Failure, Scenario};
 pub use simulator::Simulator;
 #[doc(hidden)]
-pub use state::open_state_folder;
+pub use state::{JOURNAL_FILE, open_state_folder, replace_file};
 #[doc(hidden)]
 pub use trace::{OutputChanges, Vcd};
 pub use value::Value;

@@ -1,4 +1,4 @@
-//! Where a simulated PLC keeps its retained data: in memory, or in a folder.
+//! Where a PLC on a computer keeps its retained data: in memory, or in a folder.
 
 use std::fs::{self, File, TryLockError};
 use std::io::{self, Read, Seek, SeekFrom, Write};
@@ -10,7 +10,8 @@ use rungvm::hal::{Storage, StorageError};
 
 use crate::Error;
 
-const FILE: &str = "retained.rgj";
+/// The journal in a state folder.
+pub const JOURNAL_FILE: &str = "retained.rgj";
 const LOCK: &str = "lock";
 /// Each half has room for all that any program can retain.
 const FILE_BYTES: u32 = 1 << 20;
@@ -24,10 +25,23 @@ pub fn open_state_folder(folder: &Path) -> Result<Box<dyn Storage + Send>, Error
     let journal = Journal::new(flash, 0..FILE_BYTES).ok_or_else(|| {
         Error(format!(
             "{} is damaged: it should have {FILE_BYTES} bytes; move it away to start afresh",
-            folder.join(FILE).display()
+            folder.join(JOURNAL_FILE).display()
         ))
     })?;
     Ok(Box::new(journal.with_barrier(|flash| flash.file.sync_data().is_ok())))
+}
+
+/// Writes a file so that, whenever the power fails, it is the old one or the new.
+pub fn replace_file(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let draft = path.with_extension("new");
+    let mut file = File::create(&draft)?;
+    file.write_all(bytes)?;
+    file.sync_all()?;
+    drop(file);
+    fs::rename(draft, path)?;
+    // Not every system can open a folder, and those do not need this.
+    let folder = path.parent().and_then(|folder| File::open(folder).ok());
+    folder.map_or(Ok(()), |folder| folder.sync_all())
 }
 
 /// A file that behaves as flash does.
@@ -47,15 +61,9 @@ impl FileFlash {
             }
             TryLockError::Error(error) => error,
         })?;
-        let path = folder.join(FILE);
+        let path = folder.join(JOURNAL_FILE);
         if !path.try_exists()? {
-            let draft = path.with_extension("new");
-            let mut file = File::create(&draft)?;
-            file.write_all(&vec![0xFF; FILE_BYTES as usize])?;
-            file.sync_all()?;
-            fs::rename(draft, &path)?;
-            // Not every system can open a folder, and those do not need this.
-            File::open(folder).map_or(Ok(()), |folder| folder.sync_all())?;
+            replace_file(&path, &vec![0xFF; FILE_BYTES as usize])?;
         }
         let (file, mut contents) = (File::options().read(true).write(true).open(path)?, Vec::new());
         (&file).take(FILE_BYTES.into()).read_to_end(&mut contents)?;

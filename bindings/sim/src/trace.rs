@@ -21,10 +21,10 @@ impl Default for OutputChanges {
 impl OutputChanges {
     /// The outputs that differ from the last call, and whether each is now on.
     pub fn since_last(&mut self, plc: &Simulator) -> Vec<(Device, bool)> {
-        if self.0 == *plc.board.outputs() {
+        if self.0 == *plc.host.board.outputs() {
             return Vec::new();
         }
-        let before = std::mem::replace(&mut self.0, *plc.board.outputs());
+        let before = std::mem::replace(&mut self.0, *plc.host.board.outputs());
         let changed =
             (0..).zip(before.into_iter().zip(self.0)).filter(|(_, (was, now))| was != now);
         changed
@@ -43,7 +43,7 @@ fn identifier(text: &str) -> String {
 
 /// A device's label or comment, and then its address, which keeps two alike apart.
 fn name_of(plc: &Simulator, address: &Address) -> Option<String> {
-    let (names, operand) = (plc.program().outline().names(), plc.operand_of(address)?);
+    let (names, operand) = (plc.program().outline().names(), plc.host.operand_of(address)?);
     let name = names.label_of(operand).or(names.comment_of(operand).map(str::to_owned))?;
     address.fixed.is_ok().then(|| identifier(&format!("{name} {address}")))
 }
@@ -67,7 +67,7 @@ impl<W: Write> Vcd<W> {
         writer.add_module("plc")?;
         for address in addresses {
             let Some((_, view)) =
-                plc.resolve(&address).ok().filter(|(_, view)| *view != View::Text)
+                plc.host.resolve(&address).ok().filter(|(_, view)| *view != View::Text)
             else {
                 continue;
             };

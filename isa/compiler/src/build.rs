@@ -53,6 +53,10 @@ pub fn compile(sources: &Sources, options: &Options) -> Result<Program, Diagnost
         return Program::new(image.bytes.clone(), origin, diagnostics);
     }
     let settings = project.read_settings()?;
+    if let Some(novelty) = settings.link.novelty().filter(|_| options.format() == Format::V1) {
+        let why = format!("plc.toml has {novelty}, which a runtime of image format 1 lacks");
+        return Err(Diagnostic::error(Location::file(&sources.path), why).into());
+    }
     let mut layout = Layout::default();
     if options.all_devices {
         layout.include_all_devices();

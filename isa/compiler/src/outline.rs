@@ -92,6 +92,11 @@ impl Outline {
         self.ladder.iter().flat_map(Listing::instructions)
     }
 
+    /// Whether it has a ladder whose file stops short of END.
+    pub fn lacks_end(&self) -> bool {
+        self.ladder.as_ref().is_some_and(|ladder| ladder.lacks_end)
+    }
+
     /// The instructions as they are written.
     pub fn lines(&self) -> impl Iterator<Item = OutlineLine<'_>> {
         self.ladder.iter().flat_map(|ladder| &ladder.lines).map(|line| OutlineLine {

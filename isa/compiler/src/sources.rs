@@ -51,6 +51,12 @@ impl SourceFile {
         &self.bytes
     }
 
+    /// Whether it is `plc.toml`.
+    #[doc(hidden)]
+    pub fn is_settings(&self) -> bool {
+        self.extension() == "toml"
+    }
+
     /// Reads a file from disk.
     pub fn read(path: &Path) -> Result<Self, Diagnostic> {
         Self::read_as(&path.file_name().unwrap_or_default().to_string_lossy(), path)
@@ -129,6 +135,12 @@ impl Sources {
             );
         }
         Ok(Self::folder(&path.to_string_lossy(), read_all(path, wanted)?))
+    }
+
+    /// Its files, in the order of [`paths`](Self::paths).
+    #[doc(hidden)]
+    pub fn files(&self) -> &[SourceFile] {
+        &self.files
     }
 
     /// The path of each file, as messages give it.

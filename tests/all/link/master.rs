@@ -68,8 +68,13 @@ impl Bench {
     }
 }
 
-const PROTOCOLS: &[Protocol] =
-    &[Protocol::T100m, Protocol::ModbusRtu, Protocol::ModbusAscii, Protocol::ModbusTcp];
+const PROTOCOLS: &[Protocol] = &[
+    Protocol::T100m,
+    Protocol::Omron,
+    Protocol::ModbusRtu,
+    Protocol::ModbusAscii,
+    Protocol::ModbusTcp,
+];
 
 proptest! {
     #![proptest_config(cases(60))]

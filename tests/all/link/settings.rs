@@ -52,6 +52,9 @@ fn mistakes_are_named_with_their_place() {
         (poll("devices = 'D0'\nread = 'coils'"), "are bits"),
         (poll("devices = 'D0'\nwrite = 'input-registers'"), "can be written"),
         (poll("devices = 'D0-D125'\nread = 'input-registers'"), "up to 125 devices, not 126"),
+        (poll("devices = 'M0'\nwrite = 'coils'\nfunction = 6"), "is 5 or 15"),
+        (poll("devices = 'M0'\nread = 'coils'\nfunction = 1"), "only a `write`"),
+        (poll("devices = 'M0'\nwrite = 'coils'\non_lost = 'zero'"), "is for a `read`"),
     ] {
         let files = [("main.il", "END"), ("plc.toml", &toml)];
         let shown = try_project(&files, &options(false, false)).unwrap_err().to_string();
@@ -66,4 +69,21 @@ fn devices_have_their_documented_addresses() {
     assert_eq!(places(Map::T100m, "D0"), (None, None));
     assert_eq!(places(Map::Fx, "Y10"), (Some(0x3308), None));
     assert_eq!(places(Map::Fx, "C255"), (Some(0x32FF), Some(0xA476)));
+}
+
+#[test]
+fn a_poll_that_an_old_runtime_would_get_wrong_needs_format_2() {
+    for (keys, is_new) in [
+        ("write = 'coils', devices = 'M0', function = 15", false),
+        ("read = 'coils', devices = 'M0', on_lost = 'keep'", false),
+        ("write = 'coils', devices = 'M0-M1', function = 5", true),
+        ("read = 'coils', devices = 'M0', on_lost = 'zero'", true),
+    ] {
+        let toml = format!("{PORT}poll = [{{ station = 1, address = 0, {keys} }}]");
+        let (files, mut options) =
+            ([("main.il", "END"), ("plc.toml", &toml)], options(false, false));
+        assert_eq!(project(&files, &options).image().version(), 1 + u16::from(is_new), "{keys}");
+        options.image_format = Some(1);
+        assert_eq!(try_project(&files, &options).is_err(), is_new, "{keys}");
+    }
 }

@@ -162,5 +162,5 @@ fn each_port_fits_a_small_device() {
     assert!(
         size_of::<Slave>() <= 900 && size_of::<FxPort>() <= 600 && size_of::<ModbusTcp>() <= 300
     );
-    assert!(size_of::<rungvm::link::Master<1>>() <= 1400);
+    assert!(size_of::<rungvm::link::Master<1>>() <= 1500);
 }

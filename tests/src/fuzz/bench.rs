@@ -11,6 +11,8 @@ use crate::flash::Flash;
 pub struct Board {
     pub now_us: u64,
     pub seconds: i64,
+    /// How many devices the links have written.
+    pub writes: usize,
     pub journal: Option<Journal<Flash>>,
 }
 
@@ -25,6 +27,10 @@ impl Hal for Board {
 
     fn calendar(&mut self) -> Option<&mut dyn Calendar> {
         Some(self)
+    }
+
+    fn note_write(&mut self, _: rungvm_isa::layout::Element, _: &[u8]) {
+        self.writes += 1;
     }
 
     fn storage(&mut self) -> Option<&mut dyn Storage> {

@@ -10,21 +10,23 @@ use super::bench::{self, Board};
 use super::frames::{Framing, record, records};
 use super::samples;
 
-const PROTOCOLS: [&str; 4] = ["modbus-rtu", "modbus-ascii", "modbus-tcp", "t100m"];
+const PROTOCOLS: [&str; 5] = ["modbus-rtu", "modbus-ascii", "modbus-tcp", "t100m", "omron"];
 const POLLS: &str = "poll = [
     { station = 2, read = 'holding-registers', address = 1000, devices = 'D0-D1', status = 'D10' },
     { station = 2, write = 'coils', address = 260, devices = 'M0-M19', status = 'M30' },
-    { station = 2, read = 'discrete-inputs', address = 3, devices = 'X20-X47' },
+    { station = 2, read = 'discrete-inputs', address = 3, devices = 'X20-X47', on_lost = 'zero' },
+    { station = 3, write = 'coils', address = 0, devices = 'Y0-Y1', function = 5 },
     { station = 2, write = 'holding-registers', address = 1000, devices = 'D0-D2' }]";
 const ECHO: u8 = 0x80;
 /// A record that holds a request of the program, in the form of a Modbus or host-link message.
 const REQUEST: u8 = 0x40;
 const TIME_OUT: u8 = 0x20;
+const STOP: u8 = 0x07;
 
 /// Each protocol without the polling table, and then with it.
-static PROGRAMS: LazyLock<[Program; 8]> = LazyLock::new(|| {
+static PROGRAMS: LazyLock<[Program; 10]> = LazyLock::new(|| {
     std::array::from_fn(|number| {
-        let (protocol, polls) = (PROTOCOLS[number % 4], if number < 4 { "" } else { POLLS });
+        let (protocol, polls) = (PROTOCOLS[number % 5], if number < 5 { "" } else { POLLS });
         let port =
             format!("port = 1\nprotocol = '{protocol}'\nfallback = 'modbus-rtu'\nretries = 1");
         bench::program(&format!("-- plc.toml --\n[[link.master]]\n{port}\n{polls}"), false)
@@ -34,7 +36,7 @@ static PROGRAMS: LazyLock<[Program; 8]> = LazyLock::new(|| {
 /// Takes a byte that picks the settings, and then a record for each request or reply.
 pub fn run(input: &[u8]) {
     let Some((&settings, input)) = input.split_first() else { return };
-    bench::with_vm(&PROGRAMS[usize::from(settings % 8)], |vm| {
+    bench::with_vm(&PROGRAMS[usize::from((settings & !ECHO) % 10)], |vm| {
         let mut port = PortSettings::of(vm.image()).next().unwrap();
         port.echo = settings & ECHO != 0;
         let (mut master, mut board) = (Master::<1>::new([port]).unwrap(), Board::default());
@@ -49,6 +51,10 @@ pub fn run(input: &[u8]) {
                 master.receive(asked.0, &frame);
             } else {
                 ask(&mut master, framing, body);
+            }
+            if kind == STOP {
+                vm.stop(&mut board);
+                master.follow_outputs(vm);
             }
             for _ in 0..2 {
                 board.now_us += if kind & TIME_OUT == 0 { 10_000 } else { 600_000 };
@@ -84,7 +90,7 @@ pub fn seeds() -> Vec<Vec<u8>> {
     for scenario in samples::texts("scn") {
         let is_used = |name: &&str| scenario.contains(&format!("protocol = \"{name}\""));
         let Some(protocol) = PROTOCOLS.iter().position(is_used) else { continue };
-        let (mut asking, mut polling) = (vec![protocol as u8], vec![protocol as u8 + 4, 0, 0]);
+        let (mut asking, mut polling) = (vec![protocol as u8], vec![protocol as u8 + 5, 0, 0]);
         for (is_reply, frame) in samples::packets(&scenario, "master") {
             let (framing, body) = Framing::open(&frame);
             asking.extend(record(framing as u8 | if is_reply { 0 } else { REQUEST }, &body));

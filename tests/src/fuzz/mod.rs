@@ -11,6 +11,7 @@ pub mod image;
 pub mod list;
 pub mod macros;
 pub mod master;
+pub mod mc;
 pub mod retained;
 pub mod routines;
 mod samples;
@@ -37,6 +38,6 @@ macro_rules! targets {
 
 /// Every target.
 pub const TARGETS: &[Target] = targets![
-    fx_port, gx, gx_names, gx_project, image, list, macros, master, retained, routines, scenario,
-    simple_c, slave, steps
+    fx_port, gx, gx_names, gx_project, image, list, macros, master, mc, retained, routines,
+    scenario, simple_c, slave, steps
 ];

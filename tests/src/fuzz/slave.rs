@@ -53,6 +53,7 @@ pub fn run(input: &[u8]) {
             }
         }
     });
+    assert!(access == Access::ReadWrite || board.writes == 0);
 }
 
 /// The requests of the scenarios, a few at a time. Those of RTU are also sent over TCP.

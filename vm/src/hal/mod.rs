@@ -80,6 +80,11 @@ pub trait Hal {
     fn files(&mut self) -> Option<&mut dyn Files> {
         None
     }
+
+    /// A link is about to write a device, which holds these bytes now.
+    #[cfg(feature = "debug")]
+    #[doc(hidden)]
+    fn note_write(&mut self, _device: rungvm_isa::layout::Element, _old: &[u8]) {}
 }
 
 /// Stands in for the host in work that touches no hardware.

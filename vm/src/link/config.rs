@@ -6,7 +6,7 @@ use zerocopy::{FromBytes, Immutable, KnownLayout, Unaligned};
 
 use crate::Vm;
 
-const VERSION: u8 = 1;
+const LATEST_VERSION: u8 = 2;
 
 /// Which devices the Modbus addresses stand for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -80,12 +80,26 @@ pub(super) struct StoredPort {
 pub(super) struct StoredPoll {
     pub port: u8,
     pub station: u8,
-    pub function: u8,
+    /// The Modbus function, and `ZEROES`.
+    function: u8,
     pub address: U16,
     pub count: U16,
     pub every_ms: U32,
     pub first: StoredDevice,
     pub status: StoredDevice,
+}
+
+impl StoredPoll {
+    const ZEROES: u8 = 0x80;
+
+    pub fn function(&self) -> u8 {
+        self.function & !Self::ZEROES
+    }
+
+    /// Whether its devices go to zero when it fails.
+    pub fn zeroes(&self) -> bool {
+        self.function & Self::ZEROES != 0
+    }
 }
 
 /// A project's link settings.
@@ -107,13 +121,14 @@ pub struct Config<'a> {
 impl<'a> Config<'a> {
     /// Reads the settings of an image.
     pub fn of(image: &Image<'a>) -> Result<Self, UnknownFormat> {
-        const DEFAULT: &[u8] = &[VERSION, 1, 0, 0, 0, 0];
+        const DEFAULT: &[u8] = &[1, 1, 0, 0, 0, 0];
         Self::parse(if image.links().is_empty() { DEFAULT } else { image.links() })
             .ok_or(UnknownFormat)
     }
 
     fn parse(section: &'a [u8]) -> Option<Self> {
-        let &[VERSION, station, map, protocol, echo, ports, ref rest @ ..] = section else {
+        let &[1..=LATEST_VERSION, station, map, protocol, echo, ports, ref rest @ ..] = section
+        else {
             return None;
         };
         let (ports, rest) = <[StoredPort]>::ref_from_prefix_with_elems(rest, ports.into()).ok()?;
@@ -129,7 +144,7 @@ impl<'a> Config<'a> {
 
     /// The inputs that the polling table fills. The HAL must leave them alone.
     pub fn remote_inputs(&self) -> impl Iterator<Item = Device> + use<'a> {
-        let reads = self.polls.iter().filter(|poll| poll.function <= 2);
+        let reads = self.polls.iter().filter(|poll| poll.function() <= 2);
         let devices = reads.flat_map(|poll| {
             (0..poll.count.get()).filter_map(|offset| after(poll.first.get()?, offset))
         });

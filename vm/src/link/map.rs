@@ -4,7 +4,7 @@ use rungvm_isa::Device;
 use rungvm_isa::DeviceKind::{self, C, D, M, R, S, T, X, Y};
 
 use super::config::after;
-use super::{Access, Config, Map};
+use super::{Access, Config, Map, note_write};
 use crate::machine::special::OUTPUTS_OFF;
 use crate::{AccessError, Hal, Mode, Vm};
 
@@ -189,28 +189,47 @@ impl<'p, 'a> Plc<'p, 'a> {
     pub fn write_bits(&mut self, word: Word, value: u16, mask: u16) -> Result<(), Refusal> {
         self.may_write()?;
         self.holds(word, mask)?;
-        let value = self.read(word)? & !mask | value & mask;
+        let merged = |old: u16| old & !mask | value & mask;
         match word {
             Word::Bits(first) => {
-                for (device, bit) in (0..16).filter_map(|bit| Some((after(first, bit)?, bit))) {
+                let bits = (0..16).filter(|bit| mask >> bit & 1 != 0);
+                for (device, bit) in bits.filter_map(|bit| Some((after(first, bit)?, bit))) {
+                    note_write(self.vm, self.hal, device.bit());
                     // A trimmed image may end in the middle of the word.
                     _ = self.vm.set_bit(device, value >> bit & 1 != 0);
                 }
                 self.show_outputs_if_paused();
             }
             Word::Value(counter) if counter.is_long_counter() => {
-                let high = self.vm.double_word(counter)? & !0xFFFF;
-                self.vm.set_double_word(counter, high | i32::from(value))?;
+                let old = self.vm.double_word(counter)?;
+                self.set_double_word(counter, old & !0xFFFF | i32::from(merged(old as u16)))?;
             }
-            Word::Value(device) => self.vm.set_word(device, value as i16)?,
+            Word::Value(device) => {
+                let old = self.vm.word(device)?;
+                note_write(self.vm, self.hal, device.word());
+                self.vm.set_word(device, merged(old as u16) as i16)?;
+            }
             Word::High(counter) => {
-                let low = self.vm.double_word(counter)? & 0xFFFF;
-                self.vm.set_double_word(counter, i32::from(value) << 16 | low)?;
+                let old = self.vm.double_word(counter)?;
+                let high = merged((old >> 16) as u16);
+                self.set_double_word(counter, i32::from(high) << 16 | old & 0xFFFF)?;
             }
-            Word::Clock(field) => self.set_clock(field, value)?,
+            Word::Clock(field) => {
+                let old = self.read(word)?;
+                self.set_clock(field, merged(old))?;
+            }
             Word::Gap => {}
         }
         Ok(())
+    }
+
+    /// Sets a 32-bit counter, or a register and the next.
+    pub fn set_double_word(&mut self, device: Device, value: i32) -> Result<(), Refusal> {
+        note_write(self.vm, self.hal, device.word());
+        if !device.is_long_counter() {
+            note_write(self.vm, self.hal, after(device, 1).and_then(Device::word));
+        }
+        Ok(self.vm.set_double_word(device, value)?)
     }
 
     fn show_outputs_if_paused(&mut self) {

@@ -240,9 +240,9 @@ impl HostLink {
             Target::Channel(word, shift) => {
                 plc.write_bits(word, (value as u16) << shift, 0xFF << shift)?;
             }
-            Target::Present(device) => plc.vm.set_word(device, value as i16)?,
+            Target::Present(device) => plc.write(Word::Value(device), value as u16)?,
             Target::Preset(device) => plc.vm.set_preset(device, Some(value as i16))?,
-            Target::Long(device) => plc.vm.set_double_word(device, value as i32)?,
+            Target::Long(device) => plc.set_double_word(device, value as i32)?,
             Target::Word(word) => plc.write(word, value as u16)?,
             Target::Setting(index) => {
                 *self.0.get_mut(usize::from(index)).ok_or(Refusal::Address)? = value as u16;

@@ -19,7 +19,7 @@ impl<'t> Fields<'t> {
         self.0.split_off_first().copied()
     }
 
-    fn number(&mut self, digits: usize, radix: u32) -> Option<u32> {
+    pub fn number(&mut self, digits: usize, radix: u32) -> Option<u32> {
         self.take(digits)?.iter().try_fold(0u32, |number, &digit| {
             number.checked_mul(radix)?.checked_add(char::from(digit).to_digit(radix)?)
         })

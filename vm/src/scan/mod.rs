@@ -4,7 +4,7 @@ pub(crate) mod control;
 pub(crate) mod housekeeping;
 #[cfg(feature = "script")]
 mod initial;
-mod latches;
+pub(crate) mod latches;
 
 use rungvm_isa::layout::Area;
 

@@ -58,6 +58,21 @@ impl Vm<'_> {
         self.write(device.word(), value.to_le_bytes())
     }
 
+    /// The bytes of one element; none if the image lacks it.
+    #[cfg(feature = "debug")]
+    #[doc(hidden)]
+    pub fn element(&self, at: Element) -> &[u8] {
+        self.bytes_from(at).get(..at.area.unit()).unwrap_or_default()
+    }
+
+    /// Puts back what [`element`](Self::element) has given.
+    #[cfg(feature = "debug")]
+    #[doc(hidden)]
+    pub fn restore_element(&mut self, at: Element, bytes: &[u8]) {
+        let cells = self.memory().from(at).iter().take(at.area.unit());
+        cells.zip(bytes).for_each(|(cell, &byte)| cell.set(byte));
+    }
+
     fn read<const N: usize>(&self, at: Option<Element>) -> Result<[u8; N], AccessError> {
         self.peek(at.ok_or(AccessError::Kind)?).ok_or(AccessError::Absent)
     }

@@ -3,9 +3,11 @@
 use std::fmt;
 use std::str::FromStr;
 
-use rungvm::{Device, DeviceKind};
+use rungvm::Device;
+use rungvm::link::Map;
+use rungvm_serve::Client;
+use rungvm_sim::Address;
 
-use super::client::Client;
 use crate::outcome::{Failure, Outcome};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,19 +28,13 @@ impl FromStr for Point {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        use DeviceKind::{D, M, R, S, V, X, Y, Z};
-        let (name, suffix) = text.split_once(':').unwrap_or((text, ""));
-        let device = name.parse::<Device>().map_err(|why| why.to_string())?;
-        let integer = |words, is_signed| View::Integer { words, is_signed };
-        let view = match (device.kind(), suffix.to_lowercase().as_str()) {
-            (D | R | V | Z, "") => integer(1, true),
-            (_, "") => View::Bit,
-            (X | Y | M | S, _) => return Err("a bit has no other view".into()),
-            (_, "i16") => integer(1, true),
-            (_, "u16") => integer(1, false),
-            (_, "i32") => integer(2, true),
-            (_, "u32") => integer(2, false),
-            _ => return Err("the views are :i16, :u16, :i32 and :u32".into()),
+        let named = text.parse().and_then(|address: Address| address.as_device());
+        let (device, bits, is_signed) = named.map_err(|why| why.to_string())?.ok_or(
+            "a link reaches one device at a time, and its views are :i16, :u16, :i32 and :u32",
+        )?;
+        let view = match bits {
+            1 => View::Bit,
+            _ => View::Integer { words: (bits / 16) as u16, is_signed },
         };
         Ok(Self { text: text.into(), device, view })
     }
@@ -73,13 +69,19 @@ impl FromStr for Setting {
     }
 }
 
-impl Client {
+/// A PLC at the other end of a link.
+pub struct Remote {
+    pub client: Client,
+    pub map: Map,
+}
+
+impl Remote {
     fn address(&self, device: Device, view: View) -> Outcome<u16> {
         let address =
             if view == View::Bit { self.map.coil(device) } else { self.map.register(device) };
         address.ok_or_else(|| {
             Failure::input(match self.map {
-                rungvm::link::Map::T100m => format!(
+                Map::T100m => format!(
                     "the t100m map lacks {device}: it has X0-X177, Y0-Y177, M0-M255, T0-T63, C0-C63 and \
                      D1-D4000; over Modbus, a PLC with map = \"fx\" takes --map fx"
                 ),
@@ -89,7 +91,7 @@ impl Client {
     }
 
     pub fn read_bits(&mut self, first: Device, count: u16) -> Outcome<Vec<bool>> {
-        let words = self.transfer(2, self.address(first, View::Bit)?, count, &[])?;
+        let words = self.client.transfer(2, self.address(first, View::Bit)?, count, &[])?;
         Ok((0..usize::from(count)).map(|bit| words[bit / 16] >> (bit % 16) & 1 != 0).collect())
     }
 
@@ -97,7 +99,7 @@ impl Client {
         let View::Integer { words, is_signed } = point.view else {
             return Ok(self.read_bits(point.device, 1)?[0].into());
         };
-        let read = self.transfer(3, self.address(point.device, point.view)?, words, &[])?;
+        let read = self.client.transfer(3, self.address(point.device, point.view)?, words, &[])?;
         let pattern =
             read[..words.into()].iter().rev().fold(0, |all, &word| all << 16 | i64::from(word));
         let spare = if is_signed { 64 - 16 * words } else { 0 };
@@ -111,6 +113,7 @@ impl Client {
             View::Integer { words, .. } => (16, words),
         };
         let words = &[*value as u16, (value >> 16) as u16][..count.into()];
-        self.transfer(function, self.address(point.device, point.view)?, count, words).map(drop)
+        self.client.transfer(function, self.address(point.device, point.view)?, count, words)?;
+        Ok(())
     }
 }

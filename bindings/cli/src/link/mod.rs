@@ -1,6 +1,5 @@
 //! `rungvm link`: the PC side of a link.
 
-mod client;
 mod devices;
 
 use std::io::{self, IsTerminal, Write};
@@ -8,17 +7,18 @@ use std::thread;
 use std::time::Duration;
 
 use clap::{Args, Subcommand, ValueEnum};
-use client::Client;
-use rungvm::{Device, DeviceKind};
+use devices::Remote;
+use rungvm::{Device, DeviceKind, link};
+use rungvm_serve::{Client, ClientError, Endpoint, Place};
 use rungvm_sim::Time;
 
-use crate::outcome::{Failure, Outcome};
-use crate::transport::{Endpoint, LineOptions};
+use crate::arguments::LineOptions;
+use crate::outcome::{Failure, Outcome, tell};
 
 const AFTER_HELP: &str = "\
 Examples:
   rungvm link 5020 read D100 Y0
-  rungvm link /dev/ttyUSB0 --baud 9600,7E2 --protocol omron send RD01000002
+  rungvm link COM3,9600,7E2 --protocol omron send RD01000002
   rungvm link /dev/ttyUSB0 --protocol t100m watch
 
 Exit status: 0 success; 1 the PLC refused or did not answer; 2 bad input or usage.";
@@ -26,7 +26,7 @@ Exit status: 0 success; 1 the PLC refused or did not answer; 2 bad input or usag
 #[derive(Debug, Args)]
 #[command(after_help = AFTER_HELP)]
 pub struct Arguments {
-    /// A serial device, or [HOST:]PORT
+    /// A serial device, as /dev/ttyUSB0 or COM3,9600,7E2; or [HOST:]PORT
     device: Endpoint,
     /// [default: modbus-tcp over TCP, and modbus-rtu on a serial device]
     #[arg(long, value_enum, global = true)]
@@ -96,22 +96,57 @@ enum Action {
     },
 }
 
+impl From<ClientError> for Failure {
+    fn from(error: ClientError) -> Self {
+        match error {
+            ClientError::Request(why) => Self::input(why),
+            ClientError::Station(why) => {
+                tell(format_args!("error: {why}\n"));
+                Self::Program
+            }
+        }
+    }
+}
+
+fn open(arguments: &Arguments) -> Outcome<Remote> {
+    let is_tcp = matches!(arguments.device.place, Place::Tcp(_));
+    let usual = if is_tcp { Protocol::ModbusTcp } else { Protocol::ModbusRtu };
+    let protocol = match arguments.protocol.unwrap_or(usual) {
+        Protocol::T100m | Protocol::Omron if arguments.map == Map::Fx => {
+            return Err(Failure::input("--map fx is for Modbus; the host links have one map"));
+        }
+        Protocol::T100m => link::Protocol::T100m,
+        Protocol::Omron => link::Protocol::Omron,
+        Protocol::ModbusRtu => link::Protocol::ModbusRtu,
+        Protocol::ModbusAscii => link::Protocol::ModbusAscii,
+        Protocol::ModbusTcp => link::Protocol::ModbusTcp,
+    };
+    let timeout_ms = u16::try_from(arguments.timeout.micros() / 1000).ok();
+    let timeout_ms = timeout_ms.filter(|ms| (1..=60_000).contains(ms));
+    let timeout_ms = timeout_ms.ok_or_else(|| Failure::input("--timeout is 1ms to 60s"))?;
+    let Arguments { device, line, station, .. } = arguments;
+    Ok(Remote {
+        client: Client::open(device, line.format, protocol, *station, timeout_ms)?,
+        map: if arguments.map == Map::Fx { link::Map::Fx } else { link::Map::T100m },
+    })
+}
+
 pub fn link(arguments: &Arguments) -> Outcome {
-    let (mut client, mut out) = (Client::open(arguments)?, io::stdout().lock());
+    let (mut remote, mut out) = (open(arguments)?, io::stdout().lock());
     match &arguments.action {
-        Action::Send { command } => writeln!(out, "{}", client.send(&command.join(" "))?)?,
+        Action::Send { command } => writeln!(out, "{}", remote.client.send(&command.join(" "))?)?,
         Action::Read { addresses } => {
             for point in addresses {
-                writeln!(out, "{point} = {}", client.read(point)?)?;
+                writeln!(out, "{point} = {}", remote.read(point)?)?;
             }
         }
         Action::Write { settings } => {
-            settings.iter().try_for_each(|setting| client.write(setting))?
+            settings.iter().try_for_each(|setting| remote.write(setting))?
         }
         Action::Watch { addresses, points, every, count } => {
             let mut shown = String::new();
             for _ in 0..count.unwrap_or(u64::MAX) {
-                let picture = picture(&mut client, *points, addresses)?;
+                let picture = picture(&mut remote, *points, addresses)?;
                 if picture != shown {
                     // A terminal is drawn over. Anything else gets each picture in turn.
                     if out.is_terminal() && !shown.is_empty() {
@@ -128,12 +163,12 @@ pub fn link(arguments: &Arguments) -> Outcome {
 }
 
 /// Rows of eight inputs beside eight outputs, as on the front of a PLC.
-fn picture(client: &mut Client, points: u16, others: &[devices::Point]) -> Outcome<String> {
+fn picture(remote: &mut Remote, points: u16, others: &[devices::Point]) -> Outcome<String> {
     let mut columns = Vec::new();
     for kind in [DeviceKind::X, DeviceKind::Y] {
         let first =
             Device::new(kind, 0).ok_or_else(|| Failure::input("there is no such device"))?;
-        let bits = client.read_bits(first, points)?;
+        let bits = remote.read_bits(first, points)?;
         let rows = (0..).zip(bits.chunks(8)).map(|(row, bits)| {
             let lamps: String = bits.iter().map(|&on| if on { " 1" } else { " ." }).collect();
             format!("{:<5}{lamps:<16}", format!("{kind}{:o}", 8 * row))
@@ -144,7 +179,7 @@ fn picture(client: &mut Client, points: u16, others: &[devices::Point]) -> Outco
     let mut picture: String =
         rows.map(|(inputs, outputs)| format!("{inputs}    {}\n", outputs.trim_end())).collect();
     for point in others {
-        picture += &format!("{point} = {}\n", client.read(point)?);
+        picture += &format!("{point} = {}\n", remote.read(point)?);
     }
     Ok(picture)
 }

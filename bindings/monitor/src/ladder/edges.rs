@@ -2,7 +2,8 @@
 //! lie between one look and the next.
 
 use rungvm_isa::fx::{Action, Instruction, Mnemonic, Sense};
-use rungvm_sim::{Simulator, Time};
+use rungvm_sim::Time;
+use rungvm_sim::host::{Hardware, Host};
 
 use super::{Ladder, NodeId};
 
@@ -30,7 +31,7 @@ pub struct Edges {
 impl Edges {
     /// Takes in every rung, so that one which comes into sight shows no edge of long ago. A second
     /// look at the same moment changes nothing.
-    pub fn look(&mut self, ladder: &Ladder, plc: &Simulator) {
+    pub fn look(&mut self, ladder: &Ladder, plc: &Host<impl Hardware>) {
         if self.looked_at.replace(plc.now()) == Some(plc.now()) {
             return;
         }

@@ -1,11 +1,10 @@
 //! An operator panel without a display. It notes each request as a line of text.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::fs::{self, File};
-use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 use std::task::Poll;
+use std::{fs, io};
 
 use rungvm::PanelEvent;
 use rungvm::hal::{self, PanelError, PanelRequest};
@@ -14,11 +13,14 @@ use rungvm_isa::macros::RECIPES;
 use super::Board;
 use super::files::read_start;
 use crate::Wire;
-use crate::panel::Event;
+use crate::host::Hardware;
+use crate::host::panel::Event;
 
 /// How many programs may run at once, and how many ended ones are remembered.
 const MOST_PROGRAMS: usize = 64;
 const SCREENS: std::ops::RangeInclusive<u16> = 1..=7999;
+
+pub(crate) type WriteFile = Box<dyn FnMut(&Path, &[u8]) -> io::Result<()> + Send>;
 
 #[derive(Default)]
 pub(crate) struct Panel {
@@ -27,8 +29,8 @@ pub(crate) struct Panel {
     pub windows: BTreeSet<u16>,
     pub printer_trouble: Option<PanelError>,
     recipes: BTreeMap<u16, Vec<u8>>,
-    /// Where recipes are kept, if not in memory.
-    pub recipe_folder: Option<PathBuf>,
+    /// Where recipes outlast the process, and how a file gets there.
+    recipe_folder: Option<(PathBuf, WriteFile)>,
     pub allows_programs: bool,
     programs: Vec<(u16, Child)>,
     last_program: u16,
@@ -38,27 +40,23 @@ fn recipe_file(folder: &Path, block: u16) -> PathBuf {
     folder.join(format!("recipe-{block}.bin"))
 }
 
-/// The old contents stand until the new ones are whole.
-fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    let draft = path.with_extension("new");
-    let mut file = File::create(&draft)?;
-    file.write_all(bytes)?;
-    file.sync_all()?;
-    fs::rename(draft, path)
-}
-
 impl Panel {
+    pub fn keep_recipes_in(&mut self, folder: PathBuf, write: WriteFile) {
+        self.recipes.clear();
+        self.recipe_folder = Some((folder, write));
+    }
+
     pub fn discard_recipes(&mut self) -> io::Result<()> {
         self.recipes.clear();
         let files = self
             .recipe_folder
             .iter()
-            .flat_map(|folder| (0..RECIPES).map(|block| recipe_file(folder, block)));
+            .flat_map(|(folder, _)| (0..RECIPES).map(|block| recipe_file(folder, block)));
         files.filter(|file| file.exists()).try_for_each(fs::remove_file)
     }
 }
 
-impl Board {
+impl<H> Board<H> {
     /// What belongs to a run of the macros. Recipes and files stay.
     pub fn forget_macros(&mut self) {
         (self.panel.events, self.panel.windows) = Default::default();
@@ -86,7 +84,7 @@ impl Board {
     }
 }
 
-impl hal::Panel for Board {
+impl<H: Hardware> hal::Panel for Board<H> {
     fn request(&mut self, request: PanelRequest<'_>) -> Result<(), PanelError> {
         let (line, text): (_, &[u8]) = match request {
             PanelRequest::OpenWindow(screen) if !SCREENS.contains(&screen) => {
@@ -142,12 +140,10 @@ impl hal::Panel for Board {
         bytes: &mut dyn Iterator<Item = u8>,
     ) -> Result<(), PanelError> {
         let bytes: Vec<_> = bytes.collect();
-        match &self.panel.recipe_folder {
-            Some(folder) => {
-                replace(&recipe_file(folder, block), &bytes).or(Err(PanelError::Failed))?
-            }
-            None => _ = self.panel.recipes.insert(block, bytes),
+        if let Some((folder, write)) = &mut self.panel.recipe_folder {
+            write(&recipe_file(folder, block), &bytes).or(Err(PanelError::Failed))?;
         }
+        self.panel.recipes.insert(block, bytes);
         Ok(())
     }
 
@@ -157,10 +153,11 @@ impl hal::Panel for Board {
         length: usize,
         take: &mut dyn FnMut(&mut dyn Iterator<Item = u8>),
     ) -> Result<(), PanelError> {
-        let bytes = match &self.panel.recipe_folder {
-            Some(folder) => read_start(&recipe_file(folder, block), length + 1),
-            None => self.panel.recipes.get(&block).cloned(),
-        };
+        // The file may not have been written yet.
+        let bytes = self.panel.recipes.get(&block).cloned().or_else(|| {
+            let (folder, _) = self.panel.recipe_folder.as_ref()?;
+            read_start(&recipe_file(folder, block), length + 1)
+        });
         take(
             &mut bytes.filter(|bytes| bytes.len() == length).ok_or(PanelError::Failed)?.into_iter(),
         );
@@ -187,12 +184,8 @@ impl hal::Panel for Board {
     }
 
     fn poll_program(&mut self, number: u16) -> Poll<u16> {
-        let is_simulated = self.real_clock.is_none();
         let child = self.panel.programs.iter_mut().find(|(own, _)| *own == number);
-        // Simulated time would race past a real program, so there it stands still for one.
-        let status = child
-            .map(|(_, child)| if is_simulated { child.wait().map(Some) } else { child.try_wait() });
-        match status {
+        match child.map(|(_, child)| self.hardware.wait_for(child)) {
             Some(Ok(None)) => Poll::Pending,
             Some(Ok(Some(status))) => {
                 Poll::Ready(status.code().and_then(|code| code.try_into().ok()).unwrap_or(u16::MAX))

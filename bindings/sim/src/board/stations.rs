@@ -1,22 +1,20 @@
-//! A port that the project sets up is a real master. Any other reaches the simulated stations.
+//! A port that the project sets up is a real master. Any other is left to the hardware.
 
 use std::task::Poll;
 
 use rungvm::hal::{Request, StationError, Stations, Unavailable};
 
 use super::Board;
+use crate::host::Hardware;
 
-impl Board {
+impl<H: Hardware> Board<H> {
     fn stations_on(&mut self, port: u8) -> &mut dyn Stations {
-        if self.real_clock.is_some() || self.master.has_port(port) {
-            &mut *self.master
-        } else {
-            &mut self.peripherals
-        }
+        let others = self.hardware.other_stations().filter(|_| !self.master.has_port(port));
+        others.unwrap_or(&mut *self.master)
     }
 }
 
-impl Stations for Board {
+impl<H: Hardware> Stations for Board<H> {
     fn start(
         &mut self,
         port: u8,

@@ -75,6 +75,7 @@ const CHANNELS: &[(&str, Wire)] = &[
     ("phone", Wire::Program(Channel::Phone)),
     ("link", Wire::Link),
     ("fx-port", Wire::FxPort),
+    ("mc", Wire::Mc),
     ("printer", Wire::Printer),
     ("panel", Wire::Panel),
 ];

@@ -13,7 +13,7 @@ use rungvm_isa::macros::trigger;
 
 use super::{Command, Scenario};
 use crate::board::contents;
-use crate::panel::Event;
+use crate::host::panel::Event;
 use crate::{Error, Simulator};
 
 /// Where a project keeps the files of its macros.
@@ -66,7 +66,7 @@ impl Action {
 
     pub fn execute(&self, plc: &mut Simulator) -> Result<(), Error> {
         match self {
-            Self::Printer(trouble) => plc.board.panel.printer_trouble = *trouble,
+            Self::Printer(trouble) => plc.host.board.panel.printer_trouble = *trouble,
             Self::Raise(_, Some(trigger))
                 if plc.vm().find(trigger).is_err() && !trigger.contains([':', '[']) =>
             {
@@ -80,7 +80,7 @@ impl Action {
 
 /// The bytes of a file that macros can reach, if it is there.
 pub(super) fn read_file(plc: &mut Simulator, path: &str) -> Result<Option<Vec<u8>>, Error> {
-    match plc.board.files.bytes_at(path.as_bytes(), MAX_CHECKED_BYTES + 1) {
+    match plc.host.board.files.bytes_at(path.as_bytes(), MAX_CHECKED_BYTES + 1) {
         Some(bytes) if bytes.len() > MAX_CHECKED_BYTES => {
             Err(Error(format!("{} is too long to check: it has more than 64 KB", quoted(path))))
         }
@@ -112,7 +112,7 @@ impl Scenario {
             let folder =
                 if program.is_file() { program.with_file_name(FILES) } else { program.join(FILES) };
             for (path, about) in if folder.is_symlink() { Vec::new() } else { contents(&folder) } {
-                let (name, files) = (path.to_string_lossy(), &mut plc.board.files);
+                let (name, files) = (path.to_string_lossy(), &mut plc.host.board.files);
                 let copied = match about.is_dir() {
                     true => files.make_folder(name.as_bytes()).ok(),
                     false => files.find(name.as_bytes()).ok().and_then(|copy| {
@@ -134,7 +134,7 @@ impl Scenario {
             });
             let within = name.strip_prefix(FILES).and_then(|rest| rest.strip_prefix('/'));
             if let Some(name) = within.or((!is_source).then_some(name)) {
-                plc.board.files.put(name, file.bytes()).map_err(|_| cannot(name))?;
+                plc.host.board.files.put(name, file.bytes()).map_err(|_| cannot(name))?;
             }
         }
         Ok(())

@@ -84,7 +84,7 @@ impl Scenario {
 fn notes(command: &Command, plc: &Simulator) -> String {
     let mut notes = String::new();
     if let Command::Expect(address, _) = command
-        && let Some(operand) = plc.operand_of(address)
+        && let Some(operand) = plc.host.operand_of(address)
         && let Some(names) = plc.program().outline().names().describe_all(&[operand])
     {
         notes += &format!("\n  note: {names}");
@@ -131,10 +131,10 @@ fn execute(
                 scan(plc, 1);
             }
         }
-        Command::Clock(seconds) => plc.board.set_seconds(*seconds),
+        Command::Clock(seconds) => plc.host.hardware().set_seconds(*seconds),
         Command::Receive(channel, data) => plc.receive(*channel, &data.packet(plc)?),
-        Command::Expect(address, expected) if !plc.holds(address, expected)? => {
-            let (found, (_, view)) = (plc.get(address)?, plc.resolve(address)?);
+        Command::Expect(address, expected) if !plc.host.holds(address, expected)? => {
+            let (found, (_, view)) = (plc.get(address)?, plc.host.resolve(address)?);
             let pattern =
                 view.encode(&found).ok().filter(|_| matches!(expected, Value::Pattern(_)));
             let pattern = pattern.map(|bits| {
@@ -184,7 +184,7 @@ fn compare<T: PartialEq>(expected: &T, found: &T, show: impl Fn(&T) -> String) -
 impl Data {
     fn packet(&self, plc: &Simulator) -> Result<Packet, Error> {
         Ok(Packet {
-            bytes: plc.encode(&self.escaped)?,
+            bytes: plc.host.encode(&self.escaped)?,
             number: self.number.clone().unwrap_or_default(),
         })
     }

@@ -86,6 +86,8 @@ pub(crate) struct Listing {
     /// Whether Mitsubishi's tools have written it, so that no slip of typing is to be feared.
     is_from_gx: bool,
     pub project: gx::ProjectData,
+    /// Whether its END is not in the file.
+    pub lacks_end: bool,
 }
 
 /// What the readers share.
@@ -182,6 +184,7 @@ impl Listing {
         let Some(last) = self.lines.len().checked_sub(1) else {
             return diagnostics.push(file.error("the file holds no instructions"));
         };
+        self.lacks_end = true;
         diagnostics.push(
             Diagnostic::warning(self.locate(last), "the program has no END")
                 .with_help("add END after this instruction"),

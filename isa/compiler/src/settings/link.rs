@@ -6,9 +6,10 @@ use serde::Deserialize;
 
 use super::{DeviceRange, Milliseconds};
 
-const VERSION: u8 = 1;
 const MAX_PORT: u8 = 8;
 const MAX_POLLS: usize = 32;
+/// Added to the function of a poll whose devices go to zero when it fails.
+const ZEROES: u8 = 0x80;
 
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -39,10 +40,11 @@ enum SlaveProtocol {
     ModbusAscii = 4,
 }
 
-#[derive(Clone, Copy, Debug, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 enum MasterProtocol {
     T100m = 1,
+    Omron = 2,
     ModbusRtu = 3,
     ModbusAscii = 4,
     ModbusTcp = 5,
@@ -70,6 +72,19 @@ struct Port {
 impl Port {
     fn timeout_ms(&self) -> u32 {
         self.timeout.map_or(500, |timeout| timeout.0)
+    }
+
+    /// What it uses that version 1 of the section lacks.
+    fn novelty(&self) -> Option<&'static str> {
+        let writes_singly =
+            |poll: &Poll| matches!(poll.function, 5 | 6) && poll.devices.numbers.len() > 1;
+        if [Some(self.protocol), self.fallback].contains(&Some(MasterProtocol::Omron)) {
+            Some("an `omron` master")
+        } else if self.poll.iter().any(|poll| poll.on_lost == OnLost::Zero) {
+            Some("`on_lost`")
+        } else {
+            self.poll.iter().any(writes_singly).then_some("`function` 5 or 6 for several devices")
+        }
     }
 
     fn mistake(&self, earlier: &[Self]) -> Option<String> {
@@ -124,6 +139,14 @@ enum Table {
     InputRegisters = 4,
 }
 
+/// What becomes of the devices of a read that fails.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+enum OnLost {
+    Keep,
+    Zero,
+}
+
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct WrittenPoll {
@@ -134,6 +157,8 @@ struct WrittenPoll {
     devices: DeviceRange,
     every: Option<Milliseconds>,
     status: Option<Flag>,
+    function: Option<u8>,
+    on_lost: Option<OnLost>,
 }
 
 #[derive(Clone, Debug, Deserialize)]
@@ -145,13 +170,14 @@ struct Poll {
     devices: DeviceRange,
     every_ms: u32,
     status: Option<Flag>,
+    on_lost: OnLost,
 }
 
 impl TryFrom<WrittenPoll> for Poll {
     type Error = String;
 
     fn try_from(poll: WrittenPoll) -> Result<Self, String> {
-        let WrittenPoll { station, read, write, address, devices, every, status } = poll;
+        let WrittenPoll { station, read, write, address, devices, every, status, .. } = poll;
         let count = devices.numbers.len();
         let (function, most) = match (read, write) {
             (Some(table @ (Table::Coils | Table::DiscreteInputs)), None) => (table as u8, 2000),
@@ -161,6 +187,16 @@ impl TryFrom<WrittenPoll> for Poll {
             (None, Some(_)) => return Err("only coils and holding-registers can be written".into()),
             _ => return Err("a poll has either `read` or `write`".into()),
         };
+        let function = match (function, poll.function) {
+            (usual, None) => usual,
+            (5 | 15, Some(chosen @ (5 | 15))) | (6 | 16, Some(chosen @ (6 | 16))) => chosen,
+            (5 | 15, _) => return Err("the `function` that writes coils is 5 or 15".into()),
+            (6 | 16, _) => return Err("the `function` that writes registers is 6 or 16".into()),
+            _ => return Err("only a `write` can choose its `function`".into()),
+        };
+        if poll.on_lost.is_some() && write.is_some() {
+            return Err("`on_lost` is for a `read`; a lost station cannot be written to".into());
+        }
         let is_for_bits = matches!(function, 1 | 2 | 5 | 15);
         let suits = |device: Device| match is_for_bits {
             true => device.bit().is_some(),
@@ -183,6 +219,7 @@ impl TryFrom<WrittenPoll> for Poll {
             devices,
             every_ms: every.map_or(100, |every| every.0),
             status,
+            on_lost: poll.on_lost.unwrap_or(OnLost::Keep),
         })
     }
 }
@@ -239,7 +276,7 @@ impl Link {
         let (map, protocol) =
             (self.map.map_or(0, |map| map as u8), self.protocol.map_or(0, |id| id as u8));
         let mut bytes = vec![
-            VERSION,
+            1 + u8::from(self.novelty().is_some()),
             self.station.unwrap_or(1),
             map,
             protocol,
@@ -261,7 +298,8 @@ impl Link {
         for (port, poll) in
             ports.iter().flat_map(|port| port.poll.iter().map(move |poll| (port, poll)))
         {
-            bytes.extend([port.port, poll.station, poll.function]);
+            let zeroes = if poll.on_lost == OnLost::Zero { ZEROES } else { 0 };
+            bytes.extend([port.port, poll.station, poll.function | zeroes]);
             bytes.extend(
                 [poll.address, poll.devices.numbers.len() as u16]
                     .map(u16::to_le_bytes)
@@ -276,12 +314,16 @@ impl Link {
         }
         bytes
     }
-}
 
-impl Link {
-    /// Whether a master port speaks the T100M+ host link.
+    /// What it uses that a runtime of image format 1 lacks.
+    pub fn novelty(&self) -> Option<&'static str> {
+        self.master.0.iter().find_map(Port::novelty)
+    }
+
+    /// Whether a master port speaks a host link, and so takes addresses of the T100M+ map.
     pub fn is_host_link(&self, number: u8) -> bool {
+        use MasterProtocol::{Omron, T100m};
         let mut ports = self.master.0.iter();
-        ports.any(|port| port.port == number && matches!(port.protocol, MasterProtocol::T100m))
+        ports.any(|port| port.port == number && matches!(port.protocol, T100m | Omron))
     }
 }

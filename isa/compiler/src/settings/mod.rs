@@ -9,7 +9,7 @@ pub(crate) mod tags;
 
 use std::ops::Range;
 
-use rungvm_isa::image::{Assembler, Section, Setting};
+use rungvm_isa::image::{Assembler, Format, Section, Setting};
 use rungvm_isa::layout::Layout;
 use rungvm_isa::retained::{DEFAULT_LATCHED, Region};
 use rungvm_isa::{Device, DeviceKind};
@@ -144,6 +144,9 @@ impl Settings {
             assembler.setting(Setting::SaveIntervalMs, interval);
         }
         assembler.append(Section::Links, self.link.section().as_slice());
+        if self.link.novelty().is_some() {
+            assembler.require(Format::V2);
+        }
     }
 
     pub fn read(file: &SourceFile) -> Result<Self, Diagnostic> {

@@ -90,6 +90,18 @@ impl Space {
         })
     }
 
+    /// The element that holds a bit.
+    pub fn bit_element(self, address: u16) -> Option<Element> {
+        self.locate_bit(address).map(|(element, _)| element)
+    }
+
+    /// The elements that have a part in a byte.
+    pub fn elements(self, address: u16) -> impl Iterator<Item = Option<Element>> {
+        let bits = if address < END_OF_BITS { 8 * address..8 * address + 8 } else { 0..0 };
+        let word = self.locate_word(address).map(|(element, _)| element);
+        bits.map(move |bit| self.bit_element(bit)).chain([word])
+    }
+
     pub fn bit(self, memory: Memory<'_>, address: u16) -> bool {
         load::<u8>(cells(memory, self.locate_bit(address))) != 0
     }

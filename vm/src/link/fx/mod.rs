@@ -7,13 +7,13 @@ use arrayvec::ArrayVec;
 use map::Space;
 use program::Download;
 pub use program::{
-    DownloadError, PARAMETER_BYTES, PROGRAM_MEMORY_BYTES, ProgramMemory, fill_program_memory,
-    lower_download,
+    DownloadError, NoDownloads, PARAMETER_BYTES, PROGRAM_MEMORY_BYTES, ProgramMemory,
+    fill_program_memory, lower_download,
 };
 use rungvm_isa::layout::Area;
 
 use super::text::{ENQ, Fields, Put, hex};
-use super::{Access, PATIENCE_US, Transmit};
+use super::{Access, PATIENCE_US, Transmit, note_write};
 use crate::machine::memory::Memory;
 use crate::machine::special::{FORCE_RUN, FORCE_STOP, FORCED_RUN_MODE};
 use crate::{Hal, Mode, Vm};
@@ -151,6 +151,10 @@ impl FxPort {
         }
     }
 
+    pub(super) fn is_between_requests(&self) -> bool {
+        self.phase == Phase::Idle
+    }
+
     fn answer(&self, reply: Option<Reply>, send: &mut Transmit<'_>) {
         fn framed(text: impl Iterator<Item = u8> + Clone) -> impl Iterator<Item = u8> {
             let total = text.clone().fold(ETX, u8::wrapping_add);
@@ -201,6 +205,7 @@ impl FxPort {
                 if starts_download && self.download != Download::Written(PARAMETER_BYTES) {
                     self.download.abandon();
                 }
+                note_write(vm, hal, space.bit_element(address));
                 space.set_bit(vm.memory(), address, on).then_some(())?;
                 obey_remote_control(vm, hal);
                 return Some(Reply::Done);
@@ -243,9 +248,10 @@ impl FxPort {
             (b"1" | b"E10", _) => {
                 let memory = vm.memory();
                 may_write.filter(|()| addresses.clone().all(|at| space.takes_byte(memory, at)))?;
-                addresses
-                    .zip(&*data)
-                    .for_each(|(address, &byte)| space.set_byte(memory, address, byte));
+                for (address, &byte) in addresses.zip(&*data) {
+                    space.elements(address).for_each(|element| note_write(vm, hal, element));
+                    space.set_byte(vm.memory(), address, byte);
+                }
             }
             _ => return None,
         }

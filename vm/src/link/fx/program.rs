@@ -20,6 +20,23 @@ const WINDOW: usize = if usize::BITS == 64 { 256 } else { 4 };
 const BASE: u16 = 0x8000;
 const END: [u8; 2] = [0x0F, 0x00];
 
+/// Those of an FX2N without steps: the capacity, the sum, a blank keyword and title, and the
+/// latched ranges.
+const DEFAULT_PARAMETERS: [u8; PARAMETER_BYTES] = {
+    const BLANK: u16 = 0x2020;
+    const SUM: u16 = 0u16.wrapping_sub(8000);
+    #[rustfmt::skip]
+    let words: [u16; PARAMETER_BYTES / 2] = [
+        8, SUM, 0, 0,
+        BLANK, BLANK, BLANK, BLANK, BLANK, BLANK, BLANK, BLANK, BLANK, BLANK,
+        BLANK, BLANK, BLANK, BLANK, BLANK, BLANK, BLANK, BLANK, BLANK, BLANK,
+        0x09F4, 0x0BFF, 0x01F4, 0x03E7, 0x0E64, 0x0EC7, 0x0EDC, 0x0EFF, 0x0190, 0x03FE,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    ];
+    // The VM builds only for little-endian targets.
+    zerocopy::transmute!(words)
+};
+
 /// The buffers that a host lends to an [`FxPort`](super::FxPort).
 pub trait ProgramMemory {
     /// The parameters and steps of the program that runs, as [`fill_program_memory`] lays them
@@ -33,8 +50,29 @@ pub trait ProgramMemory {
     fn commit_parameters(&mut self);
 
     /// Lowers the draft with [`lower_download`], and tells whether that worked. If so, the host
-    /// stores the draft, and changes to the new image when the port returns.
+    /// stores the draft, and when the port returns it changes to the new image by a
+    /// [`Handover`](super::super::Handover).
     fn commit_program(&mut self, running: &Image<'_>) -> bool;
+}
+
+/// The [`ProgramMemory`] of a host that takes no downloads. Tools find the default parameters.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct NoDownloads;
+
+impl ProgramMemory for NoDownloads {
+    fn stored(&self) -> &[u8] {
+        &DEFAULT_PARAMETERS
+    }
+
+    fn draft(&mut self) -> &mut [u8] {
+        &mut []
+    }
+
+    fn commit_parameters(&mut self) {}
+
+    fn commit_program(&mut self, _: &Image<'_>) -> bool {
+        false
+    }
 }
 
 /// Why a download is refused.
@@ -62,10 +100,7 @@ pub enum DownloadError {
 
 /// Lays out an FX2N's default parameters, then `steps`, then erased steps, as far as `memory` goes.
 pub fn fill_program_memory(memory: &mut [u8], steps: &[u8]) {
-    const LATCHED: [u16; 10] =
-        [0x09F4, 0x0BFF, 0x01F4, 0x03E7, 0x0E64, 0x0EC7, 0x0EDC, 0x0EFF, 0x0190, 0x03FE];
-    let parameters = [8, 0, 0, 0].into_iter().chain([0x2020; 20]).chain(LATCHED).chain([0; 12]);
-    let bytes = parameters.flat_map(u16::to_le_bytes).chain(steps.iter().copied());
+    let bytes = DEFAULT_PARAMETERS.iter().chain(steps).copied();
     overwrite(memory, bytes);
     put_sum(memory);
 }

@@ -6,18 +6,15 @@ use rungvm_isa::Device;
 
 use crate::Vm;
 use crate::hal::{Request, StationError};
-use crate::link::config::after;
-use crate::link::map::{SYSTEM_WORDS, T100M_DATA};
+use crate::link::Protocol;
+use crate::link::config::{StoredPoll, after};
 use crate::link::modbus::{
     COIL_ON, EXCEPTION, Message, data_length, is_for_bits, max_count, put_values, value_at,
 };
-use crate::link::text::{Fields, Put, hex};
+use crate::link::text::Put;
 
 /// Room for the longest raw reply and its length.
 pub(super) type Words = [u16; 128];
-
-/// What a station answers to an address that the host link does not reach.
-const NO_SUCH_ADDRESS: StationError = StationError::Refused(2);
 
 /// Where a request's values come from and go to.
 pub(super) enum Values<'v, 'a> {
@@ -30,7 +27,7 @@ pub(super) enum Values<'v, 'a> {
 
 impl Values<'_, '_> {
     /// The value with this index, where each has this many bits.
-    fn get(&self, bits: u16, index: u16) -> u16 {
+    pub fn get(&self, bits: u16, index: u16) -> u16 {
         match self {
             Self::Program(words) => {
                 let (word, shift, mask) = place(bits, index);
@@ -43,7 +40,7 @@ impl Values<'_, '_> {
         }
     }
 
-    fn set(&mut self, bits: u16, index: u16, value: u16) {
+    pub fn set(&mut self, bits: u16, index: u16, value: u16) {
         match self {
             Self::Program(words) => {
                 let (word, shift, mask) = place(bits, index);
@@ -61,18 +58,23 @@ impl Values<'_, '_> {
         }
     }
 
-    fn set_bytes(&mut self, bytes: impl Iterator<Item = u8>) {
+    /// Zeroes what a read of this function would fill.
+    pub fn clear(&mut self, function: u8, count: u16) {
+        (0..count).for_each(|index| self.set(width(function), index, 0));
+    }
+
+    pub fn set_bytes(&mut self, bytes: impl Iterator<Item = u8>) {
         (0..).zip(bytes).for_each(|(index, byte)| self.set(8, index, byte.into()));
     }
 }
 
 /// How many values of 1, 8 or 16 bits a word holds.
-fn per_word(bits: u16) -> NonZeroU16 {
+pub(super) fn per_word(bits: u16) -> NonZeroU16 {
     16u16.checked_div(bits).and_then(NonZeroU16::new).unwrap_or(NonZeroU16::MIN)
 }
 
 /// The word, shift and mask of a value that is packed into words.
-fn place(bits: u16, index: u16) -> (usize, u16, u16) {
+pub(super) fn place(bits: u16, index: u16) -> (usize, u16, u16) {
     let per_word = per_word(bits);
     ((index / per_word).into(), index % per_word * bits, u16::MAX >> (16 - bits))
 }
@@ -90,10 +92,10 @@ pub(super) enum Progress {
 pub(super) struct Job {
     pub station: u8,
     pub request: Request,
-    /// Over the host link, which takes a word at a time: the values that are done.
-    done: u16,
-    /// The same: a word that has been read so that some of its bits can be written.
-    held: Option<u16>,
+    /// The values that are done, where a request takes several messages.
+    pub done: u16,
+    /// Over a host link: a word that has been read so that some of its bits can be written.
+    pub held: Option<u16>,
 }
 
 impl Job {
@@ -110,14 +112,76 @@ impl Job {
         is_possible.then_some(Self { station, request, done: 0, held: None })
     }
 
-    pub fn modbus_message(&self, values: &Values<'_, '_>, message: &mut Message) {
+    /// Unlike a program's request, a poll may write many values with function 5 or 6, one a message.
+    pub fn of_poll(poll: &StoredPoll) -> Self {
+        let (function, address) = (poll.function(), poll.address.get());
+        let most = max_count(if function == 5 || function == 6 { function + 10 } else { function });
+        let count = poll.count.get().min(most).min((u16::MAX - address).saturating_add(1));
+        let request = Request::Modbus { function, address, count };
+        Self { station: poll.station, request, done: 0, held: None }
+    }
+
+    /// Whether one of its messages has been answered.
+    pub fn has_begun(&self) -> bool {
+        self.done > 0 || self.held.is_some()
+    }
+
+    /// The next message, without its framing and check.
+    pub fn message(
+        &self,
+        protocol: Protocol,
+        values: &Values<'_, '_>,
+        message: &mut Message,
+    ) -> Result<(), StationError> {
+        match protocol {
+            // Only an image that was made by hand has such a poll.
+            _ if matches!(self.request, Request::Modbus { count: 0, .. }) => {
+                return Err(StationError::Refused(1));
+            }
+            Protocol::Omron => self.omron_message(values, message)?,
+            Protocol::T100m | Protocol::Auto => self.t100m_message(values, message)?,
+            _ => self.modbus_message(values, message),
+        }
+        Ok(())
+    }
+
+    /// Takes a sound frame, without its framing and check.
+    pub fn reply(
+        &mut self,
+        protocol: Protocol,
+        values: &mut Values<'_, '_>,
+        frame: &[u8],
+    ) -> Progress {
+        match protocol {
+            Protocol::Omron => self.omron_reply(values, frame),
+            Protocol::T100m | Protocol::Auto => self.t100m_reply(values, frame),
+            _ => self.modbus_reply(values, frame),
+        }
+    }
+
+    /// Moves on from a Modbus write that has been acknowledged, or broadcast.
+    pub fn after_write(&mut self) -> Progress {
+        let is_single = matches!(self.request, Request::Modbus { function: 5 | 6, .. });
+        if is_single { self.pass(1) } else { Progress::Done(Ok(())) }
+    }
+
+    /// Counts this many more values as done.
+    pub fn pass(&mut self, values: u16) -> Progress {
+        self.done += values;
+        match self.request {
+            Request::Modbus { count, .. } if self.done < count => Progress::More,
+            _ => Progress::Done(Ok(())),
+        }
+    }
+
+    fn modbus_message(&self, values: &Values<'_, '_>, message: &mut Message) {
         message.put([self.station]);
         match self.request {
             Request::Modbus { function, address, count } => {
-                let bits = width(function);
+                let (bits, address) = (width(function), address + self.done);
                 let second = match function {
-                    5 => COIL_ON * values.get(bits, 0),
-                    6 => values.get(bits, 0),
+                    5 => COIL_ON * values.get(bits, self.done),
+                    6 => values.get(bits, self.done),
                     _ => count,
                 };
                 message.put(
@@ -134,7 +198,7 @@ impl Job {
         }
     }
 
-    pub fn modbus_reply(&self, values: &mut Values<'_, '_>, message: &[u8]) -> Progress {
+    fn modbus_reply(&mut self, values: &mut Values<'_, '_>, message: &[u8]) -> Progress {
         let asked = match self.request {
             Request::Modbus { function, .. } => function,
             _ => values.get(8, 0) as u8,
@@ -151,8 +215,11 @@ impl Job {
                 (0..count).for_each(|at| values.set(width(asked), at, value_at(asked, data, at)));
             }
             (Request::Modbus { function: 5.., address, count }, &[_, a, b, c, d])
-                if address.to_be_bytes() == [a, b]
-                    && (asked < 15 || count.to_be_bytes() == [c, d]) => {}
+                if (address + self.done).to_be_bytes() == [a, b]
+                    && (asked < 15 || count.to_be_bytes() == [c, d]) =>
+            {
+                return self.after_write();
+            }
             (Request::RawModbus(_), _) => {
                 values.set_bytes([reply.len() as u8, 0].into_iter().chain(reply.iter().copied()));
             }
@@ -160,128 +227,9 @@ impl Job {
         }
         Progress::Done(Ok(()))
     }
-
-    /// The next host-link frame, without its check.
-    pub fn host_message(
-        &self,
-        values: &Values<'_, '_>,
-        message: &mut Message,
-    ) -> Result<(), StationError> {
-        if !self.names_station(values) {
-            message.put([b'@'].into_iter().chain(hex(self.station, 2)));
-        }
-        let Some(step) = self.step() else {
-            let Request::HostCommand(length) = self.request else {
-                return Err(StationError::Refused(1));
-            };
-            message.put((0..length).map(|at| values.get(8, at) as u8));
-            return Ok(());
-        };
-        message.put_slice(step.header());
-        if let Some(offset) = step.word.checked_sub(T100M_DATA) {
-            message.put(hex(offset + 1, 4));
-        } else {
-            let mut types = (1u8..).zip(SYSTEM_WORDS);
-            let found =
-                types.find(|(_, (first, count))| (*first..first + count).contains(&step.word));
-            let (kind, (first, _)) = found.ok_or(NO_SUCH_ADDRESS)?;
-            message.put(hex(kind, 2).chain(hex(step.word - first + 1, 2)));
-        }
-        if step.writes {
-            let word = (0..step.count).fold(self.held.unwrap_or(0), |word, index| {
-                let (_, shift, mask) = place(step.bits, step.first + index);
-                word & !(mask << shift) | values.get(step.bits, self.done + index) << shift
-            });
-            message.put(hex(word, 4));
-        }
-        Ok(())
-    }
-
-    /// `frame` is without its check.
-    pub fn host_reply(&mut self, values: &mut Values<'_, '_>, frame: &[u8]) -> Progress {
-        let names_station = self.names_station(values);
-        let character = |index| values.get(8, index) as u8;
-        let named = Fields(&[character(1), character(2)]).hex_byte().filter(|_| names_station);
-        let mut fields = Fields(frame.get(1..).unwrap_or_default());
-        if fields.hex_byte() != Some(named.unwrap_or(self.station)) {
-            return Progress::Stray;
-        }
-        match fields.0 {
-            b"ER" | b"IC" => return Progress::Done(Err(StationError::Refused(1))),
-            // The line has damaged the request, so it goes again as if it were lost.
-            b"FE" => return Progress::Stray,
-            _ => {}
-        }
-        let Some(step) = self.step() else {
-            let header = [0, 1].map(|at| character(at + if names_station { 3 } else { 0 }));
-            if !fields.0.starts_with(&header) {
-                return Progress::Stray;
-            }
-            values
-                .set_bytes(if names_station { frame } else { fields.0 }.iter().copied().chain([0]));
-            return Progress::Done(Ok(()));
-        };
-        let is_reply = fields.take(3) == Some(step.header());
-        let word = if step.writes { Some(0) } else { fields.hex(4) };
-        let Some(word) = word.filter(|_| is_reply && fields.0.is_empty()) else {
-            return Progress::Stray;
-        };
-        match (step.is_for_writing, step.writes) {
-            (true, false) => {
-                self.held = Some(word);
-                return Progress::More;
-            }
-            (true, true) => self.held = None,
-            (false, _) => (0..step.count).for_each(|index| {
-                let (_, shift, mask) = place(step.bits, step.first + index);
-                values.set(step.bits, self.done + index, word >> shift & mask);
-            }),
-        }
-        self.done += step.count;
-        if step.is_last { Progress::Done(Ok(())) } else { Progress::More }
-    }
-
-    fn names_station(&self, values: &Values<'_, '_>) -> bool {
-        matches!(self.request, Request::HostCommand(_)) && values.get(8, 0) == b'@'.into()
-    }
-
-    /// The part of a Modbus request that the next host-link command carries out.
-    fn step(&self) -> Option<Step> {
-        let Request::Modbus { function, address, count: total } = self.request else { return None };
-        let (bits, next) = (width(function), address + self.done);
-        let per_word = per_word(bits);
-        let (first, is_for_writing) = (next % per_word, function >= 5);
-        let count = (per_word.get() - first).min(total - self.done);
-        let writes = is_for_writing && (count == per_word.get() || self.held.is_some());
-        let is_last = self.done + count == total;
-        Some(Step { word: next / per_word, bits, first, count, is_for_writing, writes, is_last })
-    }
-}
-
-struct Step {
-    /// An address of the T100M+ map.
-    word: u16,
-    bits: u16,
-    /// Which of the values in that word are concerned.
-    first: u16,
-    count: u16,
-    is_for_writing: bool,
-    writes: bool,
-    is_last: bool,
-}
-
-impl Step {
-    fn header(&self) -> &'static [u8] {
-        match (self.writes, self.word >= T100M_DATA) {
-            (true, true) => b"WVD",
-            (true, false) => b"WVS",
-            (false, true) => b"RVD",
-            (false, false) => b"RVS",
-        }
-    }
 }
 
 /// The bits in each of a function's values.
-fn width(function: u8) -> u16 {
+pub(super) fn width(function: u8) -> u16 {
     if is_for_bits(function) { 1 } else { 16 }
 }

@@ -1,7 +1,11 @@
 //! Asking other stations, without ever waiting for them.
 
 mod job;
+mod omron;
 mod port;
+mod step;
+mod t100m;
+mod table;
 mod timing;
 mod wire;
 
@@ -86,7 +90,7 @@ impl<const PORTS: usize> Master<PORTS> {
 
     /// Whether it has a port of this number.
     pub fn has_port(&self, number: u8) -> bool {
-        self.0.iter().any(|port| port.settings.number == number)
+        self.find(number).is_some()
     }
 
     /// Tells it the format of a serial line, by which it times the silence before an RTU request
@@ -110,16 +114,63 @@ impl<const PORTS: usize> Master<PORTS> {
         self.0.iter_mut().for_each(|port| port.run(vm.as_deref_mut(), now_us, send));
     }
 
-    /// Makes every row of the polling table due. A host that is about to end stops the PLC, calls
-    /// this, and runs the master until it [`has_polled_all`](Self::has_polled_all), which turns
-    /// remote outputs off.
+    /// Has the writes of the polling table go out before all else whenever the outputs go off: at
+    /// STOP, at a fault and with M8034. Call it before each [`run`](Self::run). Without it, remote
+    /// outputs go off when their rows are next due.
+    pub fn follow_outputs(&mut self, vm: &Vm<'_>) {
+        self.0.iter_mut().for_each(|port| port.follow_outputs(vm));
+    }
+
+    /// Makes every row of the polling table due, the writes first. A host that is about to end stops
+    /// the PLC, calls this, and runs the master until it [`has_polled_all`](Self::has_polled_all),
+    /// which turns remote outputs off.
     pub fn repeat_polls(&mut self) {
-        self.0.iter_mut().for_each(Port::repeat_polls);
+        for port in &mut self.0 {
+            port.table.owe_all();
+            port.hurry_writes();
+        }
     }
 
     /// Whether every row has had its turn since then.
     pub fn has_polled_all(&self, vm: &Vm<'_>) -> bool {
-        self.0.iter().all(|port| port.has_polled_all(vm))
+        self.0.iter().all(|port| port.table.has_paid_all(port.rows(Some(vm))))
+    }
+
+    /// Whether a port has writes left that were hurried, and have been neither answered nor given up.
+    pub fn is_turning_outputs_off(&self, vm: &Vm<'_>, port: u8) -> bool {
+        self.find(port).is_some_and(|port| port.table.is_in_a_hurry(port.rows(Some(vm))))
+    }
+
+    /// The station of each of those writes that has not been acknowledged.
+    pub fn unconfirmed_stations(&self, vm: &Vm<'_>, port: u8) -> impl Iterator<Item = u8> {
+        self.find(port).into_iter().flat_map(|port| {
+            let rows = port.rows(Some(vm)).iter();
+            rows.filter(|&(row, poll)| poll.is_write() && !port.table.is_confirmed(row))
+                .map(|(_, poll)| poll.station)
+        })
+    }
+
+    /// The stations of a port that have stopped answering.
+    pub fn lost_stations(&self, vm: &Vm<'_>, port: u8) -> impl Iterator<Item = u8> {
+        let found = self.find(port).into_iter();
+        found.flat_map(move |port| (0..=u8::MAX).filter(move |&station| port.is_lost(vm, station)))
+    }
+
+    /// How many messages on a line have had no reply. The count wraps.
+    pub fn timeouts(&self, line: Line) -> u16 {
+        let [first, fallback] = self.find(line.port).map_or([0; 2], |port| port.timeouts);
+        if line.is_fallback { fallback } else { first }
+    }
+
+    /// Tries the lost stations of a port without further rest, as when its line has been opened again.
+    pub fn probe_now(&mut self, port: u8) {
+        if let Some(port) = self.port(port) {
+            port.table.end_rest();
+        }
+    }
+
+    fn find(&self, number: u8) -> Option<&Port> {
+        self.0.iter().find(|port| port.settings.number == number)
     }
 
     fn port(&mut self, number: u8) -> Option<&mut Port> {

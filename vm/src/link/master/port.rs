@@ -3,30 +3,31 @@
 use core::task::Poll;
 
 use super::job::{Job, Progress, Values, Words};
+use super::table::{Rows, Table, Turn};
 use super::timing::Timing;
 use super::wire::Inbox;
 use super::{Line, PortSettings, Transmit};
 use crate::hal::{Request, StationError};
-use crate::link::config::StoredPoll;
+use crate::link::Protocol;
 use crate::link::modbus::{Message, framing};
 use crate::link::text::sealed;
-use crate::link::{Config, Protocol};
 use crate::machine::special::OUTPUTS_OFF;
-use crate::{DeviceKind, Mode, SerialFormat, Vm};
+use crate::{Mode, SerialFormat, Vm};
 
-/// The rows of the polling table that one port serves.
-const MAX_POLLS: usize = 32;
 /// How long the fallback channel is kept before the first is tried again.
 const FALLBACK_US: u64 = 10_000_000;
 /// In `statuses`. Other values are 0 for success, or the code of a refusal.
 const NO_ANSWER: u8 = u8::MAX;
+/// The exceptions with which a gateway says that it cannot reach a station.
+const UNREACHED: [u8; 2] = [0x0A, 0x0B];
 
 type Outcome = Result<(), StationError>;
 
 /// Where the program's request stands.
 #[derive(Clone, Copy, Debug)]
 enum Asked {
-    Queued(Job),
+    /// With the messages that have had no reply so far.
+    Queued(Job, u16),
     Active,
     Over(Outcome),
 }
@@ -36,17 +37,35 @@ enum Asked {
 struct Exchange {
     job: Job,
     /// `None` for the program's.
-    poll: Option<StoredPoll>,
+    turn: Option<Turn>,
     /// The messages that have had no reply, on both channels.
     failures: u16,
+    /// On each channel.
+    tries: u16,
     /// `None` while a message is to be sent.
     deadline_us: Option<u64>,
+    /// Whether it began before the outputs went off.
+    is_outdated: bool,
+}
+
+/// What has become of an exchange.
+enum Advance {
+    Waiting,
+    /// It has tries left, but others may use the line first.
+    PutOff,
+    OutOfTries,
+    Answered(Outcome),
+    /// It cannot be sent.
+    Failed(StationError),
 }
 
 #[derive(Clone, Debug)]
 pub(super) struct Port {
     pub settings: PortSettings,
     pub is_enabled: bool,
+    pub table: Table,
+    /// Messages without a reply on the first channel and on the fallback. The counts wrap.
+    pub timeouts: [u16; 2],
     /// A bit for each station that is turned off.
     turned_off: [u8; 32],
     asked: Asked,
@@ -57,16 +76,14 @@ pub(super) struct Port {
     first_timing: Timing,
     fallback_timing: Timing,
     quiet_until_us: u64,
+    /// When the latest request has left the wire, with the silence after it.
+    sent_by_us: u64,
     /// When the fallback channel was taken, while it is in use.
     fallback_since_us: Option<u64>,
+    /// Time-outs in a row on the channel in use, whatever their stations.
+    unanswered: u16,
     statuses: [u8; 256],
-    /// When each row was last started, in milliseconds that wrap.
-    polled_ms: [u32; MAX_POLLS],
-    /// A bit for each row that is due whatever the time.
-    owed: u32,
-    /// Whether the latest row to start was one of those.
-    is_paying: bool,
-    next_row: usize,
+    were_outputs_off: bool,
     /// The program and the table take turns, so that neither starves the other.
     is_tables_turn: bool,
 }
@@ -76,6 +93,8 @@ impl Port {
         Self {
             settings,
             is_enabled: true,
+            table: Table::new(),
+            timeouts: [0; _],
             turned_off: [0; _],
             asked: Asked::Over(Err(StationError::NoAnswer)),
             words: [0; _],
@@ -85,12 +104,11 @@ impl Port {
             first_timing: Timing::default(),
             fallback_timing: Timing::default(),
             quiet_until_us: 0,
+            sent_by_us: 0,
             fallback_since_us: None,
+            unanswered: 0,
             statuses: [0; _],
-            polled_ms: [0; _],
-            owed: u32::MAX,
-            is_paying: false,
-            next_row: 0,
+            were_outputs_off: false,
             is_tables_turn: false,
         }
     }
@@ -108,12 +126,13 @@ impl Port {
     pub fn start(&mut self, station: u8, request: Request, data: &[u16]) -> Option<()> {
         let job = Job::new(station, request)?;
         // The reply to a request that is given up may still come, and must not collide with the next.
-        if let Some(given_up) = self.exchange.take_if(|exchange| exchange.poll.is_none()) {
+        if let Some(given_up) = self.exchange.take_if(|exchange| exchange.turn.is_none()) {
             self.quiet_until_us = given_up.deadline_us.unwrap_or(self.quiet_until_us);
         }
         self.words = [0; _];
         self.words.iter_mut().zip(data).for_each(|(word, &value)| *word = value);
-        self.asked = Asked::Queued(job);
+        self.asked = Asked::Queued(job, 0);
+        self.table.has_program_asked = true;
         if !self.reaches(station) {
             self.finish(None, station, None, Err(StationError::NoAnswer));
         }
@@ -147,16 +166,41 @@ impl Port {
         }
     }
 
-    pub fn repeat_polls(&mut self) {
-        self.owed = u32::MAX;
+    pub fn rows<'a>(&self, vm: Option<&Vm<'a>>) -> Rows<'a> {
+        Rows::of(vm, self.settings.number)
     }
 
-    pub fn has_polled_all(&self, vm: &Vm<'_>) -> bool {
-        let polls = Config::of(vm.image()).map_or(&[][..], |config| config.polls);
-        let rows = polls.iter().filter(|poll| poll.port == self.settings.number).count();
-        let is_busy =
-            self.is_paying && self.exchange.is_some_and(|exchange| exchange.poll.is_some());
-        !is_busy && self.owed.trailing_zeros() as usize >= rows.min(MAX_POLLS)
+    /// Whether a station has stopped answering, and not just one poll of several.
+    pub fn is_lost(&self, vm: &Vm<'_>, station: u8) -> bool {
+        let is_unreached = |&code: &u8| code == NO_ANSWER || UNREACHED.contains(&code);
+        self.statuses.get(usize::from(station)).is_some_and(is_unreached)
+            && self.reaches(station)
+            && self.table.has_given_up(self.rows(Some(vm)), station)
+    }
+
+    /// Has the writes of the table go out before all else.
+    pub fn hurry_writes(&mut self) {
+        self.table.hurry_writes();
+        let Some(mut exchange) = self.exchange.take() else { return };
+        // On a serial line, a reply that is on its way would collide with the next request.
+        let may_be_answered = exchange.failures == 0
+            && self.status(exchange.job.station) != Err(StationError::NoAnswer)
+            && (exchange.turn.is_none() || self.protocol(&exchange.job) != Protocol::ModbusTcp);
+        exchange.is_outdated = true;
+        if may_be_answered && exchange.deadline_us.is_some() {
+            self.exchange = Some(exchange);
+        } else {
+            self.quiet_until_us = self.quiet_until_us.max(self.sent_by_us);
+            self.put_off(exchange);
+        }
+    }
+
+    /// Hurries the writes when the outputs go off.
+    pub fn follow_outputs(&mut self, vm: &Vm<'_>) {
+        let were_off = core::mem::replace(&mut self.were_outputs_off, outputs_are_off(vm));
+        if self.were_outputs_off && !were_off {
+            self.hurry_writes();
+        }
     }
 
     pub fn receive(&mut self, is_fallback: bool, bytes: &[u8]) {
@@ -166,57 +210,86 @@ impl Port {
     }
 
     pub fn run(&mut self, mut vm: Option<&mut Vm<'_>>, now_us: u64, send: &mut Transmit<'_>) {
+        let rows = self.rows(vm.as_deref());
         // One request may end, and the next start, in the same call.
         for _ in 0..2 {
-            let exchange =
-                self.exchange.take().or_else(|| self.next_exchange(vm.as_deref(), now_us));
+            let exchange = self.exchange.take().or_else(|| self.next_exchange(rows, now_us));
             let Some(mut exchange) = exchange else { break };
-            match self.advance(&mut exchange, vm.as_deref_mut(), now_us, send) {
-                Some(outcome) => {
-                    self.finish(vm.as_deref_mut(), exchange.job.station, exchange.poll, outcome)
-                }
-                None => {
+            let advance = self.advance(&mut exchange, vm.as_deref_mut(), now_us, send);
+            let outcome = match advance {
+                Advance::Waiting => {
                     self.exchange = Some(exchange);
                     break;
                 }
+                Advance::PutOff => {
+                    self.put_off(exchange);
+                    break;
+                }
+                Advance::OutOfTries => Err(StationError::NoAnswer),
+                Advance::Answered(outcome) => outcome,
+                Advance::Failed(error) => Err(error),
+            };
+            if let Some(turn) = exchange.turn {
+                self.update_table(rows, turn, &advance, now_us);
+                if !exchange.is_outdated {
+                    self.table.settle(turn.row, outcome.is_ok());
+                }
             }
+            self.finish(vm.as_deref_mut(), exchange.job.station, exchange.turn, outcome);
         }
         if let (Some(vm), Some(relay)) = (vm, self.settings.on_fallback) {
             _ = vm.set_bit(relay, self.fallback_since_us.is_some());
         }
     }
 
-    fn next_exchange(&mut self, vm: Option<&Vm<'_>>, now_us: u64) -> Option<Exchange> {
+    fn update_table(&mut self, rows: Rows<'_>, turn: Turn, end: &Advance, now_us: u64) {
+        match end {
+            Advance::Answered(Err(StationError::Refused(code))) if UNREACHED.contains(code) => {
+                self.table.note_timeout(rows, turn.poll.station, Some(turn.row));
+                self.table.note_silence(turn.row, self.timeout_us(), now_us);
+            }
+            Advance::OutOfTries => self.table.note_silence(turn.row, self.timeout_us(), now_us),
+            Advance::Answered(_) => self.table.note_reply(rows, turn),
+            _ => {}
+        }
+    }
+
+    fn timeout_us(&self) -> u64 {
+        1000 * u64::from(self.settings.timeout_ms)
+    }
+
+    fn next_exchange(&mut self, rows: Rows<'_>, now_us: u64) -> Option<Exchange> {
         self.fallback_since_us.take_if(|since_us| now_us.saturating_sub(*since_us) >= FALLBACK_US);
-        let may_poll = self.is_tables_turn || !matches!(self.asked, Asked::Queued(_));
-        let poll = vm.filter(|_| may_poll).and_then(|vm| self.due_row(vm, (now_us / 1000) as u32));
-        let job = match (poll, self.asked) {
-            (Some(StoredPoll { station, function, address, count, .. }), _) => Job::new(
-                station,
-                Request::Modbus { function, address: address.get(), count: count.get() },
-            )?,
-            (None, Asked::Queued(job)) => {
+        let may_poll = self.is_tables_turn
+            || !matches!(self.asked, Asked::Queued(..))
+            || self.table.is_in_a_hurry(rows);
+        let turn = may_poll.then(|| self.table.next(rows, now_us)).flatten();
+        let mut tries = 1 + u16::from(self.settings.retries);
+        let (job, failures) = match (turn, self.asked) {
+            (Some(Turn { row, poll, misses, .. }), _) => {
+                let is_hopeless = self.table.is_silent(row)
+                    || self.status(poll.station) == Err(StationError::NoAnswer);
+                if is_hopeless && misses == 0 && self.table.is_shared() {
+                    tries = 1;
+                }
+                (Job::of_poll(&poll), misses.into())
+            }
+            (None, Asked::Queued(job, failures)) => {
                 self.asked = Asked::Active;
-                job
+                (job, failures)
             }
             (None, _) => return None,
         };
-        self.is_tables_turn = poll.is_none();
-        Some(Exchange { job, poll, failures: 0, deadline_us: None })
+        self.is_tables_turn = turn.is_none_or(|turn| turn.is_favoured);
+        Some(Exchange { job, turn, failures, tries, deadline_us: None, is_outdated: false })
     }
 
-    fn due_row(&mut self, vm: &Vm<'_>, now_ms: u32) -> Option<StoredPoll> {
-        let (polls, number) = (Config::of(vm.image()).ok()?.polls, self.settings.number);
-        let rows = polls.iter().filter(|poll| poll.port == number).zip(&self.polled_ms).enumerate();
-        let mut in_turn = rows.clone().skip(self.next_row).chain(rows.take(self.next_row));
-        let (row, (&poll, _)) = in_turn.find(|(row, (poll, polled_ms))| {
-            self.owed >> row & 1 != 0 || now_ms.wrapping_sub(**polled_ms) >= poll.every_ms.get()
-        })?;
-        *self.polled_ms.get_mut(row)? = now_ms;
-        self.is_paying = self.owed >> row & 1 != 0;
-        self.owed &= !(1 << row);
-        self.next_row = row + 1;
-        Some(poll)
+    fn put_off(&mut self, exchange: Exchange) {
+        match exchange.turn {
+            Some(turn) if exchange.is_outdated => self.table.owe(turn.row),
+            Some(turn) => self.table.put_off(turn.row, exchange.failures as u8),
+            None => self.asked = Asked::Queued(exchange.job, exchange.failures),
+        }
     }
 
     /// What the channel in use speaks for a request. A station that takes Modbus on a serial line
@@ -229,28 +302,27 @@ impl Port {
         }
     }
 
-    /// The outcome, once there is one.
     fn advance(
         &mut self,
         exchange: &mut Exchange,
         vm: Option<&mut Vm<'_>>,
         now_us: u64,
         send: &mut Transmit<'_>,
-    ) -> Option<Outcome> {
+    ) -> Advance {
+        let rows = self.rows(vm.as_deref());
         let (protocol, job) = (self.protocol(&exchange.job), &mut exchange.job);
-        let is_modbus = !matches!(protocol, Protocol::T100m | Protocol::Omron | Protocol::Auto);
-        let is_broadcast = is_modbus && protocol != Protocol::ModbusTcp && job.station == 0;
-        let mut values = match exchange.poll.map(|poll| (poll, vm, poll.first.get())) {
-            _ if !self.reaches(job.station) => return Some(Err(StationError::NoAnswer)),
+        let is_broadcast =
+            matches!(protocol, Protocol::ModbusRtu | Protocol::ModbusAscii) && job.station == 0;
+        let poll = exchange.turn.map(|turn| turn.poll);
+        let mut values = match poll.map(|poll| (poll, vm, poll.first.get())) {
+            _ if !self.reaches(job.station) => return Advance::Failed(StationError::NoAnswer),
             None => Values::Program(&mut self.words),
             // Remote outputs go off with the PLC's own.
-            Some((StoredPoll { function: 5 | 15, .. }, Some(vm), Some(first)))
-                if first.kind() == DeviceKind::Y && outputs_are_off(vm) =>
-            {
+            Some((poll, Some(vm), _)) if poll.writes_terminals() && outputs_are_off(vm) => {
                 Values::Off
             }
             Some((_, Some(vm), Some(first))) => Values::Devices(vm, first),
-            Some(_) => return Some(Err(StationError::NoAnswer)),
+            Some(_) => return Advance::Failed(StationError::NoAnswer),
         };
         let mut message = Message::new();
         if let Some(deadline_us) = exchange.deadline_us {
@@ -258,47 +330,44 @@ impl Port {
             while let Progress::Stray = progress
                 && self.inbox.next(protocol, job.station, self.transaction, &mut message)
             {
-                progress = match is_modbus {
-                    true => job.modbus_reply(&mut values, &message),
-                    false => job.host_reply(&mut values, &message),
-                };
+                progress = job.reply(protocol, &mut values, &message);
             }
             match progress {
-                Progress::Stray if now_us < deadline_us => return None,
-                Progress::Stray if is_broadcast => return Some(Ok(())),
-                Progress::Stray => return self.try_again(exchange, now_us),
-                Progress::More => {}
-                Progress::Done(outcome) => {
-                    let gap_us = if protocol == Protocol::ModbusRtu {
-                        self.timing().silence_us()
-                    } else {
-                        0
-                    };
-                    self.quiet_until_us = now_us.saturating_add(gap_us);
-                    return Some(outcome);
+                Progress::Stray if now_us < deadline_us => return Advance::Waiting,
+                Progress::Stray if is_broadcast => progress = job.after_write(),
+                Progress::Stray => return self.time_out(exchange, rows, now_us),
+                _ if protocol == Protocol::ModbusRtu => {
+                    let is_fallback = self.fallback_since_us.is_some();
+                    let timing = if is_fallback { self.fallback_timing } else { self.first_timing };
+                    self.quiet_until_us = now_us.saturating_add(timing.silence_us());
                 }
+                _ => {}
+            }
+            self.unanswered = 0;
+            match progress {
+                Progress::Done(outcome) => return Advance::Answered(outcome),
+                _ if exchange.is_outdated && poll.is_some() => return Advance::PutOff,
+                _ => {}
             }
         }
         exchange.deadline_us = None;
         if now_us < self.quiet_until_us {
-            return None;
+            return Advance::Waiting;
         }
         message.clear();
         if is_broadcast && matches!(job.request, Request::Modbus { function: ..=4, .. }) {
-            return Some(Err(StationError::NoAnswer));
-        } else if is_modbus {
-            job.modbus_message(&values, &mut message);
-        } else if let Err(error) = job.host_message(&values, &mut message) {
-            return Some(Err(error));
+            return Advance::Failed(StationError::NoAnswer);
+        } else if let Err(error) = job.message(protocol, &values, &mut message) {
+            return Advance::Failed(error);
         }
         let frame_bytes = self.transmit(protocol, &message, send);
-        let wait_us = if is_broadcast {
-            self.timing().broadcast_us(frame_bytes)
-        } else {
-            1000 * u64::from(self.settings.timeout_ms)
-        };
+        if protocol != Protocol::ModbusTcp {
+            self.sent_by_us = now_us.saturating_add(self.timing().sending_us(frame_bytes));
+        }
+        let wait_us =
+            if is_broadcast { self.timing().broadcast_us(frame_bytes) } else { self.timeout_us() };
         exchange.deadline_us = Some(now_us.saturating_add(wait_us));
-        None
+        Advance::Waiting
     }
 
     /// Gives the length of the frame.
@@ -322,23 +391,38 @@ impl Port {
     }
 
     /// Each channel gets the same number of tries, beginning with the one in use.
-    fn try_again(&mut self, exchange: &mut Exchange, now_us: u64) -> Option<Outcome> {
-        let (tries, has_fallback) =
-            (1 + u16::from(self.settings.retries), self.settings.fallback.is_some());
+    fn time_out(&mut self, exchange: &mut Exchange, rows: Rows<'_>, now_us: u64) -> Advance {
+        let (tries, has_fallback) = (exchange.tries, self.settings.fallback.is_some());
+        let [first, fallback] = &mut self.timeouts;
+        let count = if self.fallback_since_us.is_some() { fallback } else { first };
+        *count = count.wrapping_add(1);
+        self.table.note_timeout(rows, exchange.job.station, exchange.turn.map(|turn| turn.row));
+        self.is_tables_turn = exchange.turn.is_none();
+        self.unanswered = self.unanswered.saturating_add(1);
         exchange.deadline_us = None;
         exchange.failures += 1;
+        // When nobody answers, it is the channel that has failed, and not each station in turn.
+        if has_fallback && self.unanswered >= tries {
+            exchange.failures = exchange.failures.max(tries);
+        }
         if has_fallback && exchange.failures.is_multiple_of(tries) {
             self.fallback_since_us = self.fallback_since_us.xor(Some(now_us));
+            self.unanswered = 0;
         }
-        (exchange.failures >= tries << u16::from(has_fallback))
-            .then_some(Err(StationError::NoAnswer))
+        if exchange.failures >= tries << u16::from(has_fallback) {
+            Advance::OutOfTries
+        } else if exchange.is_outdated || (exchange.failures < tries && !exchange.job.has_begun()) {
+            Advance::PutOff
+        } else {
+            Advance::Waiting
+        }
     }
 
     fn finish(
         &mut self,
         vm: Option<&mut Vm<'_>>,
         station: u8,
-        poll: Option<StoredPoll>,
+        turn: Option<Turn>,
         outcome: Outcome,
     ) {
         let (code, shown) = match outcome {
@@ -349,12 +433,16 @@ impl Port {
         if let Some(status) = self.statuses.get_mut(usize::from(station)) {
             *status = code;
         }
-        match (poll.map(|poll| poll.status.get()), vm) {
-            (None, _) => self.asked = Asked::Over(outcome),
-            (Some(Some(status)), Some(vm)) => {
-                _ = vm.set_word(status, shown).or_else(|_| vm.set_bit(status, outcome.is_err()));
-            }
-            _ => {}
+        let Some(Turn { poll, .. }) = turn else {
+            self.asked = Asked::Over(outcome);
+            return;
+        };
+        let Some(vm) = vm else { return };
+        if let Some(status) = poll.status.get() {
+            _ = vm.set_word(status, shown).or_else(|_| vm.set_bit(status, outcome.is_err()));
+        }
+        if let Some(first) = poll.first.get().filter(|_| outcome.is_err() && poll.zeroes()) {
+            Values::Devices(vm, first).clear(poll.function(), poll.count.get());
         }
     }
 }

@@ -21,11 +21,19 @@ impl Timing {
         self.format.map_or(ASSUMED_SILENCE_US, SerialFormat::silence_us).into()
     }
 
-    /// From handing a broadcast over to the next request. The turnaround starts when the frame has
-    /// left the wire, and its host may first have waited for a silence.
-    pub fn broadcast_us(self, frame_bytes: u16) -> u64 {
+    /// From handing a frame over until it has left the wire. Its host may first wait for a silence.
+    fn wire_us(self, frame_bytes: u16) -> u64 {
         let format = self.format.unwrap_or(SerialFormat::new(ASSUMED_BAUD, Parity::Even, 1));
-        let sending_us = u64::from(frame_bytes) * u64::from(format.character_us());
-        self.silence_us() + sending_us + TURNAROUND_US
+        self.silence_us() + u64::from(frame_bytes) * u64::from(format.character_us())
+    }
+
+    /// From handing a frame over until another can follow it.
+    pub fn sending_us(self, frame_bytes: u16) -> u64 {
+        self.wire_us(frame_bytes) + self.silence_us()
+    }
+
+    /// From handing a broadcast over to the next request.
+    pub fn broadcast_us(self, frame_bytes: u16) -> u64 {
+        self.wire_us(frame_bytes) + TURNAROUND_US
     }
 }

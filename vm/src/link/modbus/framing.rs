@@ -39,13 +39,15 @@ pub(in crate::link) fn open_ascii<'m>(heard: &[u8], message: &'m mut Message) ->
 pub(in crate::link) fn request_length(start: &[u8]) -> Option<usize> {
     let byte_count = |at: usize| start.get(at).map_or(0, |&count| usize::from(count));
     match start.get(1)? {
-        1..=6 => Some(8),
+        // An echo of more than one word is longer, and silence ends it.
+        1..=6 | 8 => Some(8),
         7 | 11 | 12 | 17 => Some(4),
         15 | 16 => Some(9 + byte_count(6)),
         20 | 21 => Some(5 + byte_count(2)),
         22 => Some(10),
         23 => Some(13 + byte_count(10)),
         24 => Some(6),
+        43 if start.get(2) == Some(&super::identification::READ) => Some(7),
         _ => None,
     }
 }

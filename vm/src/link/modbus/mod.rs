@@ -1,14 +1,16 @@
 //! Modbus: the functions of a server, and the three framings.
 
+mod diagnostics;
 pub(super) mod framing;
+mod identification;
+mod memory;
 mod tcp;
 
 use arrayvec::ArrayVec;
-use rungvm_isa::DeviceKind;
+pub(super) use diagnostics::Diagnostics;
 pub use tcp::{ModbusTcp, NotModbus};
 
-use super::Map;
-use super::map::{Plc, Refusal, Word};
+use super::map::{Plc, Refusal};
 use super::text::Put;
 
 /// A station, a function and its data.
@@ -84,101 +86,54 @@ pub(super) fn put_values(
 
 /// Serves a station, function and data from a serial line. There is no reply to a broadcast, to
 /// another station's traffic, or to what is itself a reply.
-pub(super) fn serve_serial(plc: &mut Plc<'_, '_>, message: &[u8], reply: &mut Message) -> bool {
+pub(super) fn serve_serial(
+    plc: &mut Plc<'_, '_>,
+    diagnostics: &mut Diagnostics,
+    message: &[u8],
+    reply: &mut Message,
+) -> bool {
     let [station, request @ ..] = message else { return false };
     let is_reply = match request {
         [1..=4, _, _, _, _] => false,
-        [1..=4, length, data @ ..] => data.len() == usize::from(*length),
+        [23, _, _, _, _, _, _, _, _, length, data @ ..] if data.len() == (*length).into() => false,
+        [1..=4 | 23, length, data @ ..] => data.len() == usize::from(*length),
+        [43, identification::READ, _, _, _, ..] => true,
         _ => matches!(request, [15 | 16, _, _, _, _] | [EXCEPTION..=u8::MAX, ..] | []),
     };
     if is_reply || (*station != 0 && *station != plc.config.station) {
+        diagnostics.overhear();
         return false;
     }
-    serve(plc, *station, request, reply);
-    *station != 0
+    serve(plc, diagnostics, message, *station == 0, reply)
 }
 
-fn serve(plc: &mut Plc<'_, '_>, station: u8, request: &[u8], reply: &mut Message) {
-    let [function, data @ ..] = request else { return };
-    reply.put([station, *function]);
-    if let Err(exception) = execute(plc, *function, data, reply) {
-        refuse(station, *function, exception, reply);
+/// Tells whether the reply is to be sent.
+fn serve(
+    plc: &mut Plc<'_, '_>,
+    diagnostics: &mut Diagnostics,
+    message: &[u8],
+    is_broadcast: bool,
+    reply: &mut Message,
+) -> bool {
+    let &[station, function, ref data @ ..] = message else { return false };
+    let was_listening = diagnostics.begin_request();
+    reply.put([station, function]);
+    let outcome = match function {
+        _ if was_listening && !diagnostics::is_restart(function, data) => Ok(()),
+        8 if is_broadcast => Err(Exception::Function),
+        8 => diagnostics.execute(plc, data, reply),
+        22 => memory::mask_write(plc, data, reply),
+        23 => memory::write_and_read(plc, data, reply),
+        43 => identification::read(data, reply),
+        _ => memory::transfer(plc, function, data, reply),
+    };
+    if let Err(exception) = outcome {
+        refuse(station, function, exception, reply);
     }
+    diagnostics.end_request(outcome.is_err(), is_broadcast || was_listening)
 }
 
 fn refuse(station: u8, function: u8, exception: Exception, reply: &mut Message) {
     reply.clear();
     reply.put([station, function | EXCEPTION, exception as u8]);
-}
-
-fn execute(
-    plc: &mut Plc<'_, '_>,
-    function: u8,
-    data: &[u8],
-    reply: &mut Message,
-) -> Result<(), Exception> {
-    if max_count(function) == 0 {
-        return Err(Exception::Function);
-    }
-    let (&fixed, rest) = data.split_first_chunk::<4>().ok_or(Exception::Value)?;
-    let [first, second] = [0, 1].map(|index| value_at(3, &fixed, index));
-    let (count, values): (u16, &[u8]) = match (function, rest) {
-        (1..=4, []) => (second, &[]),
-        (5, []) if second == COIL_ON => (1, &[1]),
-        (5, []) if second == 0 => (1, &[0]),
-        (6, []) => (1, &second.to_be_bytes()),
-        (15 | 16, [length, values @ ..])
-            if [usize::from(*length), data_length(function, second)] == [values.len(); 2] =>
-        {
-            (second, values)
-        }
-        _ => return Err(Exception::Value),
-    };
-    if !(1..=max_count(function)).contains(&count) {
-        return Err(Exception::Value);
-    }
-    let map = plc.config.map;
-    let place = |index: u16| locate(map, function, first.checked_add(index)?);
-    // A request is carried out whole or not at all.
-    for index in 0..count {
-        let (word, bit) = place(index).ok_or(Exception::Address)?;
-        if matches!(function, 5 | 15) {
-            plc.holds(word, 1 << bit)?;
-        }
-        if index == 0 || bit == 0 {
-            plc.read(word)?;
-        }
-    }
-    let mask = if is_for_bits(function) { 1 } else { u16::MAX };
-    if function <= 4 {
-        let mut latest = (Word::Gap, 0);
-        put_values(reply, function, count, |index| {
-            let (word, bit) = place(index).unwrap_or((Word::Gap, 0));
-            if latest.0 != word {
-                latest = (word, plc.read(word).unwrap_or(0));
-            }
-            latest.1 >> bit & mask
-        });
-        return Ok(());
-    }
-    for index in (0..count).filter(|_| function == 16) {
-        let (word, _) = place(index).ok_or(Exception::Address)?;
-        plc.accepts(word, value_at(function, values, index))?;
-    }
-    for index in 0..count {
-        let (word, bit) = place(index).ok_or(Exception::Address)?;
-        plc.write_bits(word, value_at(function, values, index) << bit, mask << bit)?;
-    }
-    reply.put(fixed);
-    Ok(())
-}
-
-/// The word, and the bit in it, that an address of a function stands for.
-fn locate(map: Map, function: u8, address: u16) -> Option<(Word, u16)> {
-    let (word, bit) = match is_for_bits(function) {
-        true => (map.word(map.first_coil_word() + address / 16)?, address % 16),
-        false => (map.word(address)?, 0),
-    };
-    let is_input = matches!(word, Word::Bits(first) if first.kind() == DeviceKind::X);
-    (map != Map::Fx || !is_input || matches!(function, 2 | 4)).then_some((word, bit))
 }

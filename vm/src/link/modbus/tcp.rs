@@ -3,7 +3,7 @@
 use arrayvec::ArrayVec;
 
 use super::framing::{self, Tcp};
-use super::{Exception, Message, refuse, serve};
+use super::{Diagnostics, Exception, Message, refuse, serve};
 use crate::link::map::Plc;
 use crate::link::text::Put;
 use crate::link::{Access, Transmit};
@@ -19,6 +19,7 @@ pub struct NotModbus;
 pub struct ModbusTcp {
     heard: ArrayVec<u8, 260>,
     access: Access,
+    diagnostics: Diagnostics,
 }
 
 impl ModbusTcp {
@@ -32,28 +33,46 @@ impl ModbusTcp {
         &mut self,
         vm: &mut Vm<'_>,
         hal: &mut dyn Hal,
-        bytes: &[u8],
+        mut bytes: &[u8],
         send: &mut Transmit<'_>,
     ) -> Result<(), NotModbus> {
-        let Some(mut plc) = Plc::new(vm, hal, self.access) else { return Ok(()) };
-        for &byte in bytes {
+        while !bytes.is_empty() {
+            bytes = self.receive_one(vm, hal, bytes, send)?;
+        }
+        Ok(())
+    }
+
+    /// Gives the bytes after the first request.
+    pub(in crate::link) fn receive_one<'b>(
+        &mut self,
+        vm: &mut Vm<'_>,
+        hal: &mut dyn Hal,
+        mut bytes: &'b [u8],
+        send: &mut Transmit<'_>,
+    ) -> Result<&'b [u8], NotModbus> {
+        let Some(mut plc) = Plc::new(vm, hal, self.access) else { return Ok(&[]) };
+        while let Some(&byte) = bytes.split_off_first() {
             self.heard.put([byte]);
             match framing::open_tcp(&self.heard) {
-                Tcp::Whole { transaction, message: &[unit, ref request @ ..] } => {
+                Tcp::Whole { transaction, message: message @ &[unit, function, ..] } => {
                     let mut reply = Message::new();
-                    if [0, 255, plc.config.station].contains(&unit) {
-                        serve(&mut plc, unit, request, &mut reply);
+                    let is_answered = if [0, 255, plc.config.station].contains(&unit) {
+                        serve(&mut plc, &mut self.diagnostics, message, false, &mut reply)
                     } else {
-                        let function = request.first().copied().unwrap_or(0);
+                        self.diagnostics.overhear();
                         refuse(unit, function, Exception::NoSuchStation, &mut reply);
+                        true
+                    };
+                    if is_answered {
+                        send(&mut framing::tcp(transaction, &reply));
                     }
-                    send(&mut framing::tcp(transaction, &reply));
                     self.heard.clear();
+                    break;
                 }
                 Tcp::Partial => {}
                 _ => return Err(NotModbus),
             }
         }
-        Ok(())
+        Ok(bytes)
     }
 }

@@ -5,7 +5,7 @@ use core::ops::Range;
 use super::Heard;
 use crate::link::map::Plc;
 use crate::link::modbus::framing::{self, open_rtu, reply_length, request_length};
-use crate::link::modbus::{Message, serve_serial};
+use crate::link::modbus::{Diagnostics, Message, serve_serial};
 use crate::link::text::{CR, LF};
 use crate::link::{Protocol, Transmit};
 
@@ -58,6 +58,7 @@ impl Heard {
     pub(super) fn serve_modbus(
         &self,
         plc: &mut Plc<'_, '_>,
+        diagnostics: &mut Diagnostics,
         may_be_text: bool,
         is_silent: bool,
         send: &mut Transmit<'_>,
@@ -66,7 +67,7 @@ impl Heard {
         if plc.config.speaks(Protocol::ModbusRtu)
             && let Some(message) = self.rtu_message(plc, is_silent)
         {
-            if serve_serial(plc, message, &mut reply) {
+            if serve_serial(plc, diagnostics, message, &mut reply) {
                 send(&mut framing::rtu(&reply));
             }
             return true;
@@ -75,12 +76,24 @@ impl Heard {
         let mut room = Message::new();
         let Some(message) = framing::open_ascii(&self.bytes, &mut room).filter(|_| is_possible)
         else {
+            if self.has_bad_check(plc, is_possible, is_silent) {
+                diagnostics.note_bad_check();
+            }
             return false;
         };
-        if serve_serial(plc, message, &mut reply) {
+        if serve_serial(plc, diagnostics, message, &mut reply) {
             send(&mut framing::ascii(&reply));
         }
         true
+    }
+
+    /// Whether what has just ended, and is no frame, has the shape of one.
+    fn has_bad_check(&self, plc: &Plc<'_, '_>, may_be_ascii: bool, is_silent: bool) -> bool {
+        let burst = self.burst();
+        let has_rtu_length =
+            [request_length(burst), reply_length(burst)].contains(&Some(burst.len()));
+        let is_ascii = may_be_ascii && burst.starts_with(b":") && burst.ends_with(&[CR, LF]);
+        is_silent && (is_ascii || (has_rtu_length && plc.config.speaks(Protocol::ModbusRtu)))
     }
 
     fn rtu_message(&self, plc: &Plc<'_, '_>, is_silent: bool) -> Option<&[u8]> {

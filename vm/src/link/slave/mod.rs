@@ -34,6 +34,8 @@ pub struct Slave {
     echo_due: usize,
     /// Whether the last byte was the CR that ended a frame.
     may_get_line_feed: bool,
+    #[cfg(feature = "link-modbus")]
+    diagnostics: super::modbus::Diagnostics,
     #[cfg(any(feature = "link-t100m", feature = "link-omron"))]
     host_links: lines::HostLinks,
 }
@@ -137,6 +139,10 @@ impl Slave {
         self.heard.fresh = self.heard.bytes.len();
     }
 
+    pub(super) fn is_between_requests(&self) -> bool {
+        self.heard.bytes.is_empty()
+    }
+
     fn serve(&mut self, plc: &mut Plc<'_, '_>, is_silent: bool, send: &mut Transmit<'_>) {
         let mut sent = 0;
         let send =
@@ -145,7 +151,8 @@ impl Slave {
         let mut is_served = false;
         #[cfg(feature = "link-modbus")]
         {
-            is_served |= self.heard.serve_modbus(plc, may_be_text, is_silent, send);
+            let diagnostics = &mut self.diagnostics;
+            is_served |= self.heard.serve_modbus(plc, diagnostics, may_be_text, is_silent, send);
         }
         #[cfg(any(feature = "link-t100m", feature = "link-omron"))]
         if may_be_text && !is_served {

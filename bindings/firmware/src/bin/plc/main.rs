@@ -8,8 +8,8 @@ mod wiring;
 
 use board::Board;
 use cortex_m::singleton;
-use rungvm::link::{Access, FxPort, Slave};
-use rungvm::{Mode, Vm};
+use rungvm::link::{Access, FxPort, Handover, Port, Slave};
+use rungvm::Vm;
 use rungvm_embedded::{Descriptor, Download, Line, Opened, Slots, VmRoom};
 use rungvm_firmware::flash::{self, Flash, Partitions};
 use rungvm_firmware::uart::Uart;
@@ -28,8 +28,7 @@ static RUNGVM_DESCRIPTOR: Descriptor = Descriptor::new(flash::PROGRAM, RAM_BYTES
 /// Everything that outlives a program.
 struct Plc {
     board: &'static mut Board,
-    link: (Line<Uart>, &'static mut Slave),
-    fx_port: (Line<Uart>, &'static mut FxPort),
+    ports: [(Line<Uart>, &'static mut Port); 2],
     master_line: Line<Uart>,
 }
 
@@ -46,11 +45,11 @@ fn run() -> Option<()> {
     let plc = Plc::new(retained)?;
     let (ram, room) = (RAM.try_take()?, VM.try_take()?);
     let slots = find_program(program, download)?;
-    let mut mode = Mode::Run;
+    let mut handover = Handover::POWER_ON;
     loop {
         let mut opened = slots.open(ram);
         let Opened { image, ram, download, .. } = opened.as_mut()?;
-        mode = plc.run_until_download(room.load(image, ram)?, download, mode);
+        handover = plc.run_until_download(room.load(image, ram)?, download, handover);
         slots.switch().ok()?;
     }
 }
@@ -67,39 +66,35 @@ impl Plc {
     fn new(retained: Flash) -> Option<&'static mut Self> {
         let plc = Self {
             board: singleton!(: Board = Board::new(retained)?)?,
-            link: (wiring::link(), singleton!(: Slave = Slave::new(Access::ReadWrite))?),
-            fx_port: (wiring::fx_port(), singleton!(: FxPort = FxPort::new(Access::ReadWrite))?),
+            ports: [
+                (wiring::link(), singleton!(: Port = Port::Link(Slave::new(Access::ReadWrite)))?),
+                (wiring::fx_port(), singleton!(: Port = Port::Fx(FxPort::new(Access::ReadWrite)))?),
+            ],
             master_line: wiring::master(),
         };
         singleton!(: Plc = plc)
     }
 
-    /// Runs a program, starting in `mode`. Gives the mode that a download found it in.
+    /// Runs a program until a download is whole in flash.
     fn run_until_download(
         &mut self,
         vm: &mut Vm<'_>,
         download: &mut Download<'_, Flash>,
-        mode: Mode,
-    ) -> Mode {
+        handover: Handover,
+    ) -> Handover {
         self.board.configure(vm.image());
-        // Damaged data is left as it is. The PLC stays stopped, and its links show the error.
-        _ = vm.restore_retained(self.board);
-        if mode == Mode::Stop {
-            vm.stop(self.board);
-        }
+        handover.give(vm, self.board);
         while !download.is_stored() {
             cortex_m::asm::wfi();
             self.scan(vm);
-            self.link.0.serve_link(self.link.1, vm, self.board);
-            self.fx_port.0.serve_fx_port(self.fx_port.1, download, vm, self.board);
+            for (line, port) in &mut self.ports {
+                line.serve(port, download, vm, self.board);
+            }
             self.master_line.run_master(&mut self.board.master, wiring::MASTER_PORT, vm);
             #[cfg(feature = "full")]
             self.board.channels.modem.run();
         }
-        let mode = vm.mode();
-        // This saves the latched devices for the next program.
-        vm.stop(self.board);
-        mode
+        Handover::take(vm, self.board)
     }
 
     /// Not inlined, so that the scan and the links take turns on the stack.

@@ -1,0 +1,79 @@
+//! A port of any protocol, so that no host has to tell them apart.
+
+#[cfg(feature = "link-mc")]
+use super::McPort;
+use super::{FxPort, ModbusTcp, ProgramMemory, Slave, Transmit, WrongProtocol};
+use crate::{Hal, Vm};
+
+/// A port that answers requests. It needs the features `link-modbus` and `link-fx`.
+///
+/// `MC_BYTES` is the room of an MC port, for which a host without one need not pay.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+#[allow(clippy::large_enum_variant, reason = "there is no heap")]
+pub enum Port<const MC_BYTES: usize = 0> {
+    /// T100M+, Omron, and Modbus RTU and ASCII.
+    Link(Slave),
+    /// One connection of a Modbus TCP server.
+    ModbusTcp(ModbusTcp),
+    /// The programming port of an FX2N.
+    Fx(FxPort),
+    /// One connection or socket of the MC protocol.
+    #[cfg(feature = "link-mc")]
+    Mc(McPort<MC_BYTES>),
+}
+
+impl<const MC_BYTES: usize> Port<MC_BYTES> {
+    /// Takes bytes up to the end of the first request that they complete, and answers it. Gives the
+    /// bytes after that. So a host can scan, or change to a download, between any two requests.
+    ///
+    /// # Errors
+    ///
+    /// The host should close the connection.
+    pub fn receive<'b>(
+        &mut self,
+        vm: &mut Vm<'_>,
+        hal: &mut dyn Hal,
+        program: &mut dyn ProgramMemory,
+        bytes: &'b [u8],
+        send: &mut Transmit<'_>,
+    ) -> Result<&'b [u8], WrongProtocol> {
+        match self {
+            Self::Link(slave) => Ok(until_done(bytes, &mut |byte| {
+                slave.receive(vm, hal, &[byte], send);
+                slave.is_between_requests()
+            })),
+            Self::Fx(port) => Ok(until_done(bytes, &mut |byte| {
+                port.receive(vm, hal, program, &[byte], send);
+                port.is_between_requests()
+            })),
+            Self::ModbusTcp(connection) => {
+                connection.receive_one(vm, hal, bytes, send).or(Err(WrongProtocol))
+            }
+            // No such port can be made, and this keeps the protocol out of the flash.
+            #[cfg(feature = "link-mc")]
+            Self::Mc(_) if MC_BYTES == 0 => Err(WrongProtocol),
+            #[cfg(feature = "link-mc")]
+            Self::Mc(port) => port.receive_one(vm, hal, bytes, send),
+        }
+    }
+
+    /// Tells it that a serial line has been silent for 3.5 characters, or that a datagram has ended.
+    /// A request that came straight after noise is answered only then.
+    pub fn silence(&mut self, vm: &mut Vm<'_>, hal: &mut dyn Hal, send: &mut Transmit<'_>) {
+        match self {
+            Self::Link(slave) => slave.silence(vm, hal, send),
+            #[cfg(feature = "link-mc")]
+            Self::Mc(port) if MC_BYTES > 0 => port.end_datagram(vm, hal, send),
+            _ => {}
+        }
+    }
+}
+
+/// Gives `take` one byte after another, until it says that a request has ended.
+fn until_done<'b>(mut bytes: &'b [u8], take: &mut dyn FnMut(u8) -> bool) -> &'b [u8] {
+    while let Some(&byte) = bytes.split_off_first()
+        && !take(byte)
+    {}
+    bytes
+}
