@@ -27,6 +27,14 @@ def test_pymodbus(serve, framer):
     client.write_coils(1030, bits)
     assert client.read_discrete_inputs(1030, count=40).bits == bits
     assert client.read_holding_registers(4999, count=2).exception_code == 2
+    assert not client.mask_write_register(address=1100, and_mask=0x0F00, or_mask=0x0025).isError()
+    both = client.readwrite_registers(
+        read_address=1100, read_count=2, write_address=1101, values=[7]
+    )
+    assert both.registers == [0x0D25, 7]
+    assert client.diag_query_data(b"\xa5\x37").message == b"\xa5\x37"
+    assert client.diag_read_bus_exception_error_count().message == 1
+    assert client.read_device_information().information[0] == b"rungvm"
     assert client.read_exception_status().exception_code == 1
     client.close()
 

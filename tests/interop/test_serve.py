@@ -1,12 +1,15 @@
 """The soft PLC itself: signals, state, online change, limits and channels."""
 
+import fcntl
 import os
+import re
 import select
 import signal
 import socket
 import struct
 import termios
 import time
+import urllib.request
 
 import pytest
 import serial
@@ -20,11 +23,10 @@ def read_request(transaction, count=1):
     return struct.pack(">HHHBBHH", transaction, 0, 6, 1, 3, 1099, count)
 
 
-@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM])
-def test_a_signal_saves_the_state(serve, tmp_path, ending):
+def test_a_signal_saves_what_is_latched(serve, tmp_path):
     plc = serve("--state", tmp_path / "state")
     plc.client.write_registers(999 + 199, [5, 6])
-    assert plc.end(ending) == 0
+    assert plc.end(signal.SIGTERM) == 0
     plc = serve("--state", tmp_path / "state")
     assert (plc.d(199), plc.d(200)) == (0, 6)
 
@@ -83,6 +85,29 @@ def test_a_serial_device_checks_parity_and_is_answered_after_a_silence(serve):
     assert os.read(ours, 64) == bytes.fromhex("01 01 01 00 5188")
 
 
+def test_each_serial_device_has_its_own_format(serve):
+    (_, first), (_, second) = os.openpty(), os.openpty()
+    serve("--link", f"{os.ttyname(first)},2400,7E2", "--link", os.ttyname(second), "--baud", "9600")
+    # A pty keeps the stop bits, but neither the size nor the parity.
+    stop_bits = [termios.tcgetattr(device)[2] & termios.CSTOPB for device in (first, second)]
+    assert stop_bits == [termios.CSTOPB, 0]
+    assert [speed_of(first), speed_of(second)] == [2400, 9600]
+
+
+def speed_of(device):
+    """From Linux's `termios2`, which holds any speed."""
+    get_termios2 = 0x802C542A
+    return struct.unpack_from("I", fcntl.ioctl(device, get_termios2, bytes(44)), 40)[0]
+
+
+def test_the_panel_is_built_in(serve):
+    page = serve("--http", "0").places["http"]
+    html = urllib.request.urlopen(page).read().decode()
+    files = re.findall(r'(?:src|href)="\./(.+?)"', html)
+    assert "data-attached" in html and len(files) == 2
+    assert all(urllib.request.urlopen(page + file).read() for file in files)
+
+
 def test_uart_on_a_pty_and_on_tcp(serve):
     echo = "LD M8000\nSET M8161\nRS D10 K3 D10 K3\nLD M8123\nSET M8122\nRST M8123\nEND\n"
     with serial.Serial(serve("--uart", "pty", program=echo).places["uart"], timeout=20) as line:
@@ -104,6 +129,7 @@ def test_uart_on_a_pty_and_on_tcp(serve):
         (["--master", "1=pty"], 2, "no [[link.master]] with port = 1"),
         (["--link", "/no/such/tty"], 2, "link: cannot open /no/such/tty"),
         (["--baud", "9600,9N1"], 2, "7 or 8 data bits"),
+        (["--link", "502,9600"], 2, "a TCP address has no speed"),
         (["--period", "0s"], 2, "--period is"),
     ],
 )

@@ -80,6 +80,15 @@ impl Bus {
         std::mem::take(&mut self.frames)
     }
 
+    /// A millisecond of a program that asks again as soon as it can.
+    fn keep_asking(&mut self, station: u8) -> Vec<Frame> {
+        if self.master.poll(1, &mut []).is_ready() {
+            let request = Request::Modbus { function: 3, address: 0, count: 1 };
+            self.master.start(1, station, request, &[]).unwrap();
+        }
+        self.run(1)
+    }
+
     fn lost(&self) -> Vec<u8> {
         self.master.lost_stations(&self.vm, 1).collect()
     }
@@ -127,17 +136,20 @@ fn a_station_that_ignores_one_poll_is_not_lost() {
 #[test]
 fn a_program_that_asks_a_dead_station_lets_polls_in_between_its_tries() {
     let mut bus = Bus::new("", &[read(2, 0), read(4, 0)], &[3]);
-    let mut frames = Vec::new();
-    for _ in 0..10_000 {
-        if bus.master.poll(1, &mut []).is_ready() {
-            let request = Request::Modbus { function: 3, address: 0, count: 1 };
-            bus.master.start(1, 3, request, &[]).unwrap();
-        }
-        frames.extend(bus.run(1));
-    }
+    let frames = Vec::from_iter((0..10_000).flat_map(|_| bus.keep_asking(3)));
     for station in [2, 4] {
         assert!(longest_gap(&times(&frames, station)) <= TIMEOUT_MS + 30);
     }
+}
+
+#[test]
+fn every_poll_of_a_lost_station_reports_it_while_the_program_asks_too() {
+    let polls = [0, 1, 2].map(|row| format!("{}, status = 'D1{row}'", read(3, row)));
+    let mut bus = Bus::new("", &polls, &[3]);
+    for _ in 0..12 * TIMEOUT_MS {
+        bus.keep_asking(3);
+    }
+    assert_eq!(["D10", "D11", "D12"].map(|name| bus.vm.word(device(name))), [Ok(-1); 3]);
 }
 
 #[test]

@@ -163,4 +163,5 @@ fn each_port_fits_a_small_device() {
         size_of::<Slave>() <= 900 && size_of::<FxPort>() <= 600 && size_of::<ModbusTcp>() <= 300
     );
     assert!(size_of::<rungvm::link::Master<1>>() <= 1500);
+    assert!(size_of::<rungvm::link::McPort>() <= 2100);
 }

@@ -249,8 +249,7 @@ impl Port {
                 self.table.note_silence(turn.row, self.timeout_us(), now_us);
             }
             Advance::OutOfTries => self.table.note_silence(turn.row, self.timeout_us(), now_us),
-            Advance::Answered(_) => self.table.note_reply(rows, turn),
-            _ => {}
+            _ => self.table.note_reply(rows, turn),
         }
     }
 

@@ -171,6 +171,8 @@ impl Table {
             self.favoured & self.answering,
             self.favoured,
             retrying,
+            // Probes must not keep the other polls of a lost station from reporting it.
+            due & !self.silent & !self.answering,
             self.probe(rows, due, now_us),
             due & (self.owed | !self.silent),
         ];
@@ -222,6 +224,7 @@ impl Table {
         }
     }
 
+    /// A row has ended without a time-out.
     pub fn note_reply(&mut self, rows: Rows<'_>, turn: Turn) {
         let own = rows.of_station(turn.poll.station);
         if self.is_silent(turn.row) {
