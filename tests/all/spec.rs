@@ -141,7 +141,7 @@ fn instructions() {
         };
         let has_words =
             !matches!(row.code, Code::Fx3(_) | Code::Unknown) && mnemonic != Mnemonic::Asc;
-        let has_token = row.token != Token::NoToken || mnemonic == Mnemonic::Nop;
+        let has_token = mnemonic.token() != Token::NoToken || mnemonic == Mnemonic::Nop;
         let status =
             [(!has_words).then_some("no FX2N words"), (!has_token).then_some("no GX token")]
                 .into_iter()

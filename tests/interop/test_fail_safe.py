@@ -82,6 +82,33 @@ def test_the_first_poll_is_sent_and_a_deaf_connection_is_replaced(serve, remote)
     plc.logs("master1: no reply from .*; dialling again")
 
 
+@pytest.mark.parametrize("trouble", ["deaf", "closed"])
+def test_at_the_end_a_bad_connection_is_replaced(serve, remote, trouble):
+    toml = master(outputs(2, 'every = "1h"'), keys='timeout = "900ms"\nretries = 0')
+    plc = serve(*remote.options, program=MOTOR, toml=toml)
+    eventually(lambda: remote.coils, {2: 1})
+    remote.deaf.extend(remote.peers)
+    if trouble == "closed":
+        remote.peers[0].shutdown(socket.SHUT_RDWR)
+        plc.logs("master1: lost")
+    assert (plc.end(signal.SIGTERM), remote.coils) == (0, {2: 0})
+
+
+def test_a_broadcast_without_a_line_is_not_confirmed(serve, tmp_path):
+    toml = master(outputs(0)).replace("modbus-tcp", "modbus-rtu")
+    plc = serve("--master", f"1={tmp_path}/tty", "--retry-devices", program=MOTOR, toml=toml)
+    assert plc.end(signal.SIGTERM) == 1
+
+
+def test_an_online_change_abandons_no_output(serve, remote, tmp_path):
+    remote.alive = {2, 3}
+    plc = serve(*remote.options, "--watch", program=MOTOR, toml=master(outputs(2, 'every = "1h"')))
+    (tmp_path / "plc.toml").write_text(master(outputs(3)))
+    plc.logs("would leave what Y0+ drives at station 2")
+    (tmp_path / "plc.toml").write_text(master(outputs(3, 'every = "1h"'), outputs(2)))
+    eventually(lambda: remote.coils, {2: 1, 3: 1})
+
+
 def test_stations_are_logged_as_lost_and_found(serve, remote):
     toml = master(outputs(2), outputs(3), keys='timeout = "200ms"')
     plc = serve(*remote.options, program=MOTOR, toml=toml)

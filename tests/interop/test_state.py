@@ -61,17 +61,27 @@ def test_a_damaged_download_is_refused_and_left(tmp_path):
     assert (state / "download.bin").read_bytes() == damaged
 
 
+def test_a_start_that_fails_discards_nothing(tmp_path):
+    state = shutil.copytree(RELEASED, tmp_path / "state")
+    (tmp_path / "main.il").write_text("END\n")
+    done = run(RUNGVM, "serve", tmp_path, "--state", state, "--discard-state", "--link", os.devnull)
+    assert done.returncode == 2 and "it is not a serial device" in done.stderr
+    assert (state / "download.bin").exists()
+
+
 def test_a_folder_that_vanishes_is_a_fault(serve, tmp_path):
     state, program = tmp_path / "state", "LD M8005\nOUT Y5\nEND\n"
     plc = serve("--fx-port", "0", "--state", state, program=program)
-    shutil.rmtree(state)
+    # As when a disk is unmounted.
+    state.rename(tmp_path / "away")
+    state.mkdir()
     plc.logs("error: the state folder has failed")
     eventually(lambda: plc.client.read_coils(Y5).bits[0], True)
     with plc.connect("fx-port") as line:
         assert not download(line)
     assert plc.end(signal.SIGTERM) == 1
     plc.logs("the state is not saved")
-    assert not state.exists()
+    assert not list(state.iterdir())
 
 
 def test_a_folder_that_comes_back_gets_everything(serve, tmp_path):

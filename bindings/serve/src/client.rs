@@ -58,7 +58,7 @@ impl Client {
         station: u8,
         timeout_ms: u16,
     ) -> Result<Self, ClientError> {
-        let (place, format) = (endpoint.place.clone(), endpoint.format.unwrap_or(usual));
+        let (place, format) = (endpoint.place.clone(), endpoint.format_or(usual));
         let mut settings = PortSettings::new(LINE.port, protocol);
         settings.timeout_ms = timeout_ms;
         let mut master = Master::new([settings]).unwrap_or_default();

@@ -13,8 +13,8 @@ use crate::os::{EndRequests, Supervisor};
 use crate::plc::Plc;
 use crate::ports::Ports;
 use crate::schedule::Schedule;
-use crate::state::State;
-use crate::stations::Stations;
+use crate::state::{Locked, State};
+use crate::stations::{self, Stations};
 use crate::transport::Waiter;
 use crate::watch::{Project, Watcher};
 use crate::{Error, Settings, log};
@@ -63,14 +63,18 @@ impl SoftPlc {
         let cannot_wait = |why| format!("cannot wait for ports and signals: {why}");
         let waiter = Waiter::new().map_err(cannot_wait)?;
         let end_requests = EndRequests::listen(waiter.waker()).map_err(cannot_wait)?;
-        let (mut host, state) = power_on(settings, &project)?;
+        let locked = settings.state.as_ref().map(Locked::open).transpose()?;
 
-        let waker = waiter.waker();
+        // A port that cannot be opened must find the state folder as it was.
+        let (waker, image) = (waiter.waker(), project.program.image());
         let (ports, mut places) =
-            Ports::open(&settings.ports, settings.is_read_only, &mut host, waiter)?;
+            Ports::open(&settings.ports, settings.is_read_only, image, waiter)?;
         let panel = settings.http.as_ref().map(|it| Panel::open(it, settings.is_read_only, waker));
         let panel = panel.transpose()?;
         places.extend(panel.iter().map(|panel| ("http".into(), panel.address())));
+        let (mut host, state) = power_on(settings, &project, locked)?;
+        ports.master_formats.iter().for_each(|&(line, it)| host.set_master_format(line, it));
+        stations::warn_of_relays(image);
         Ok(Self {
             plc: Plc::new(host),
             stations: Stations::on(ports.master_ports()),
@@ -149,24 +153,21 @@ impl SoftPlc {
         let served = self.ports.serve(&mut self.plc, until, may_sleep);
         served
             .map_err(|why| log::event(format_args!("error: cannot wait for the ports: {why}")))?;
-        Ok(self.stations.follow_stop(&mut self.plc))
+        Ok(self.stations.follow_stop(&mut self.plc, &mut self.ports))
     }
 
     /// A download outlasts a change to the settings, but not one to the program.
     fn change_to(&mut self, project: &Project) -> Result<(), String> {
+        self.stations.check_change(&self.plc, project.program.image())?;
         let host = &mut self.plc.host;
         let download = host.download().filter(|_| project.fingerprint() == self.fingerprint);
         let download = download.map(<[u8]>::to_vec);
-        let had_other_links = host.program().image().links() != project.program.image().links();
         host.load(program_of(project, download.as_deref())?).map_err(|why| why.to_string())?;
         self.fingerprint = project.fingerprint();
         match (download, &self.state) {
             (Some(memory), _) => host.note_download(memory),
             (None, Some(state)) => state.follow_project(host, self.fingerprint),
             (None, None) => {}
-        }
-        if had_other_links && !self.ports.master_ports().is_empty() {
-            log::event("warning: outputs that no poll writes any more keep their last values");
         }
         Ok(())
     }
@@ -202,8 +203,9 @@ fn program_of(project: &Project, download: Option<&[u8]>) -> Result<Arc<Program>
 fn power_on(
     settings: &Settings,
     project: &Project,
+    locked: Option<Locked>,
 ) -> Result<(Host<Computer>, Option<State>), Error> {
-    let opened = settings.state.as_ref().map(State::open).transpose()?;
+    let opened = locked.map(State::open).transpose()?;
     let download = opened.as_ref().map(|(state, _)| state.download(project.fingerprint()));
     let download = download.transpose()?.flatten();
     let mut host = Host::new(program_of(project, download.as_deref())?, Computer::new())?;

@@ -47,7 +47,7 @@ pub struct HttpSettings {
     pub token_file: Option<PathBuf>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct StateSettings {
     pub folder: PathBuf,
     pub discards: bool,

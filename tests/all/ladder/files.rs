@@ -111,7 +111,7 @@ fn rarer_instructions_have_their_tokens_too() {
 fn each_width_has_a_token_of_its_own() {
     let one_token_for_two_widths = |mnemonic: &&Mnemonic| {
         let row = mnemonic.row();
-        row.narrow && row.wide && matches!(row.token, Token::Gx(..))
+        row.narrow && row.wide && matches!(mnemonic.token(), Token::Gx(..))
     };
     assert_eq!(Mnemonic::ALL.iter().find(one_token_for_two_widths), None);
 }

@@ -66,7 +66,7 @@ fn their_tokens_are_read() {
 fn no_two_instructions_share_a_token() {
     let mut seen = std::collections::HashSet::new();
     for mnemonic in fx::Mnemonic::ALL {
-        let members = match mnemonic.row().token {
+        let members = match mnemonic.token() {
             fx::Token::Gx(group, member) => vec![(group, member)],
             fx::Token::GxPair(group, narrow, wide) => vec![(group, narrow), (group, wide)],
             _ => vec![],

@@ -2,9 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use rungvm::Vm;
 use rungvm::hal::{Request, Stations};
 use rungvm::link::{Line, Master, PortSettings};
+use rungvm::{Parity, SerialFormat, Vm};
 
 use super::{plc, rtu};
 use crate::support::{Board, device};
@@ -182,4 +182,36 @@ fn at_a_stop_outputs_go_off_before_all_else_whatever_is_under_way() {
         assert!(!bus.master.is_turning_outputs_off(&bus.vm, 1));
         assert!(bus.master.unconfirmed_stations(&bus.vm, 1).eq([3]));
     }
+}
+
+#[test]
+fn a_late_reply_is_not_taken_for_that_to_another_poll() {
+    let polls = [read(2, 0), read(2, 1).replace("'D2'", "'D3'")];
+    let Bus { mut vm, mut master, .. } = Bus::new("", &polls, &[]);
+    let line = Line { port: 1, is_fallback: false };
+    master.set_format(line, SerialFormat::new(9600, Parity::Even, 1));
+    // The first reply takes 600 ms, and each other one follows after 20.
+    let (mut replies, mut free_at_ms) = (Vec::new(), 580);
+    for now_ms in 0..3000 {
+        master.run(Some(&mut vm), 1000 * now_ms, &mut |_, frame| {
+            let address = frame.nth(3).unwrap();
+            free_at_ms = now_ms.max(free_at_ms) + 20;
+            replies.push((free_at_ms, rtu(&[2, 3, 2, 0, 100 + address])));
+        });
+        for (_, reply) in replies.extract_if(.., |(at_ms, _)| *at_ms == now_ms) {
+            master.receive(line, &reply);
+        }
+        assert_ne!(vm.word(device("D3")), Ok(100), "at {now_ms}");
+    }
+    assert_eq!(["D2", "D3"].map(|name| vm.word(device(name))), [Ok(100), Ok(101)]);
+}
+
+#[test]
+fn after_a_time_out_one_acknowledgement_does_not_confirm_a_stop() {
+    let mut bus = Bus::new("", &[write(2)], &[2]);
+    bus.run(TIMEOUT_MS + 100);
+    bus.dead.clear();
+    bus.vm.stop(&mut bus.board);
+    assert_eq!(bus.run(100).len(), 2);
+    assert_eq!(bus.master.unconfirmed_stations(&bus.vm, 1).count(), 0);
 }

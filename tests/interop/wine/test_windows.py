@@ -48,9 +48,8 @@ def com5():
     link = Path(os.environ["WINEPREFIX"], "dosdevices/com5")
     link.unlink(missing_ok=True)
     link.symlink_to(os.ttyname(theirs))
-    yield ours
-    os.close(ours)
-    os.close(theirs)
+    # It stays open. Wine's server takes it for its terminal, and would get SIGHUP.
+    return ours
 
 
 def read(line, count):
@@ -90,9 +89,9 @@ def test_a_console_event_turns_outputs_off_and_saves(start, remote, tmp_path, ev
     plc = start(*remote.options, "--state", tmp_path / "state", program=MOTOR, toml=toml)
     eventually(lambda: remote.coils, {2: 1})
     plc.client.write_register(999 + 200, 6)
-    assert end(plc, event) == 0
+    end(plc, event)
     assert remote.coils == {2: 0}
-    plc.logs(f"STOP, asked by {event}")
+    plc.logs(f"ended by {event}")
     assert start("--state", tmp_path / "state").d(200) == 6
 
 

@@ -16,7 +16,7 @@ const LITTLE_ROOM: u8 = 0x04;
 const READ_ONLY: u8 = 0x80;
 /// In the kind of a record.
 const AS_IT_IS: u8 = 0x01;
-const STREAM_GOES_ON: u8 = 0x02;
+const STREAM: u8 = 0x02;
 /// The head and 960 words, or the head and 480 in ASCII.
 const LONGEST_REPLY: usize = 22 + 1920;
 
@@ -41,9 +41,10 @@ fn serve<const BYTES: usize>(vm: &mut Vm<'_>, settings: u8, input: &[u8]) {
     for (kind, body) in records(input) {
         let frame = if kind & AS_IT_IS == 0 { with_true_length(body) } else { body.to_vec() };
         let send = &mut |reply: &mut dyn Iterator<Item = u8>| check(&reply.collect::<Vec<_>>());
-        _ = port.receive(vm, board, &frame, send);
-        if kind & STREAM_GOES_ON == 0 {
-            port.end_datagram(vm, board, send);
+        if kind & STREAM == 0 {
+            port.receive_datagram(vm, board, &frame, send);
+        } else {
+            _ = port.receive(vm, board, &frame, send);
         }
     }
     assert!(!is_read_only || (board.writes, vm.mode()) == (0, mode));
@@ -75,7 +76,10 @@ fn with_true_length(frame: &[u8]) -> Vec<u8> {
 /// The requests of the scenarios, two at a time.
 pub fn seeds() -> Vec<Vec<u8>> {
     let packets = samples::texts("scn").into_iter().flat_map(|text| samples::packets(&text, "mc"));
-    let records =
-        Vec::from_iter(packets.filter(|packet| packet.0).map(|(_, frame)| record(0, &frame)));
+    let records = Vec::from_iter(
+        packets
+            .filter(|packet| packet.0)
+            .map(|(_, frame)| record(frame.len() as u8 & STREAM, &frame)),
+    );
     records.chunks(2).map(|two| [&[0][..], &two.concat()].concat()).collect()
 }

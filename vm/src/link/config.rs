@@ -102,6 +102,16 @@ impl StoredPoll {
     }
 }
 
+/// A coil or register of another station that the polling table writes.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct RemoteOutput {
+    pub port: u8,
+    pub station: u8,
+    pub is_coil: bool,
+    pub address: u16,
+}
+
 /// A project's link settings.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
@@ -149,6 +159,20 @@ impl<'a> Config<'a> {
             (0..poll.count.get()).filter_map(|offset| after(poll.first.get()?, offset))
         });
         devices.filter(|device| device.kind() == DeviceKind::X)
+    }
+
+    /// What the polling table writes, each with the device that it comes from.
+    #[doc(hidden)]
+    pub fn remote_outputs(&self) -> impl Iterator<Item = (RemoteOutput, Device)> + use<'a> {
+        self.polls.iter().filter(|poll| poll.function() >= 5).flat_map(|poll| {
+            let StoredPoll { port, station, .. } = *poll;
+            let is_coil = matches!(poll.function(), 5 | 15);
+            (0..poll.count.get()).filter_map(move |offset| {
+                let address = poll.address.get().checked_add(offset)?;
+                let output = RemoteOutput { port, station, is_coil, address };
+                Some((output, after(poll.first.get()?, offset)?))
+            })
+        })
     }
 
     /// The settings in force, with the station number that a link may have changed.

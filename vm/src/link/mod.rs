@@ -50,6 +50,8 @@ mod slave;
 mod t100m;
 mod text;
 
+#[doc(hidden)]
+pub use config::RemoteOutput;
 pub use config::{Config, Map, Protocol, UnknownFormat};
 #[cfg(feature = "link-fx")]
 pub use fx::{

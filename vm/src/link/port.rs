@@ -18,7 +18,7 @@ pub enum Port<const MC_BYTES: usize = 0> {
     ModbusTcp(ModbusTcp),
     /// The programming port of an FX2N.
     Fx(FxPort),
-    /// One connection or socket of the MC protocol.
+    /// One connection of the MC protocol.
     #[cfg(feature = "link-mc")]
     Mc(McPort<MC_BYTES>),
 }
@@ -58,14 +58,11 @@ impl<const MC_BYTES: usize> Port<MC_BYTES> {
         }
     }
 
-    /// Tells it that a serial line has been silent for 3.5 characters, or that a datagram has ended.
+    /// Tells it that a serial line has been silent for 3.5 characters after the bytes last received.
     /// A request that came straight after noise is answered only then.
     pub fn silence(&mut self, vm: &mut Vm<'_>, hal: &mut dyn Hal, send: &mut Transmit<'_>) {
-        match self {
-            Self::Link(slave) => slave.silence(vm, hal, send),
-            #[cfg(feature = "link-mc")]
-            Self::Mc(port) if MC_BYTES > 0 => port.end_datagram(vm, hal, send),
-            _ => {}
+        if let Self::Link(slave) = self {
+            slave.silence(vm, hal, send);
         }
     }
 }

@@ -1,7 +1,9 @@
 //! Signals, serial devices and systemd.
 
+use std::fs::File;
+use std::io::IsTerminal;
 use std::os::fd::{AsRawFd, BorrowedFd};
-use std::os::unix::fs::PermissionsExt;
+use std::os::unix::fs::{OpenOptionsExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::{SyncSender, sync_channel};
 use std::time::{Duration, Instant};
@@ -54,9 +56,14 @@ fn descriptor(device: &SerialStream) -> BorrowedFd<'_> {
     unsafe { BorrowedFd::borrow_raw(device.as_raw_fd()) }
 }
 
-pub fn open_serial(settings: SerialPortBuilder) -> io::Result<SerialStream> {
+pub fn open_serial(path: &str, settings: SerialPortBuilder) -> io::Result<SerialStream> {
     // On a pty, the lock would outlast a client that is killed.
-    let device = SerialStream::open(&settings.exclusive(false))?;
+    let device = SerialStream::open(&settings.exclusive(false)).map_err(|why| {
+        let file =
+            File::options().read(true).custom_flags(libc::O_NONBLOCK | libc::O_NOCTTY).open(path);
+        let is_other_file = file.is_ok_and(|file| !file.is_terminal());
+        if is_other_file { io::Error::other("it is not a serial device") } else { why.into() }
+    })?;
     let mut modes = termios::tcgetattr(descriptor(&device))?;
     // Without these, a character with a parity error is passed on as good, or as a zero.
     modes.input_modes |= InputModes::INPCK | InputModes::IGNPAR;

@@ -54,7 +54,7 @@ pub(super) fn ask_for_millisecond_ticks() {
     unsafe { timeBeginPeriod(1) };
 }
 
-pub fn open_serial(settings: SerialPortBuilder) -> io::Result<SerialStream> {
+pub fn open_serial(_name: &str, settings: SerialPortBuilder) -> io::Result<SerialStream> {
     let mut device = SerialStream::open(&settings)?;
     // As on Unix, since some converters draw their power from it. Not every port has the line.
     _ = device.write_data_terminal_ready(true);

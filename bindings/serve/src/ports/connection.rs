@@ -12,7 +12,7 @@ use rungvm_sim::Wire;
 use super::dialler::Dialler;
 use super::requests::Requests;
 use crate::plc::Plc;
-use crate::transport::Stream;
+use crate::transport::{Place, Stream};
 
 /// The most that is read in one go.
 const PIECE: usize = 512;
@@ -78,8 +78,27 @@ impl Connection {
         self.dialler.is_none().then_some(since)
     }
 
-    pub fn is_master(&self) -> bool {
-        matches!(self.role, Role::Master(_))
+    pub fn master_port(&self) -> Option<u8> {
+        if let Role::Master(own) = &self.role { Some(own.line.port) } else { None }
+    }
+
+    pub fn is_open(&self) -> bool {
+        self.stream.is_some()
+    }
+
+    /// A serial device that is open would be no better for being opened again.
+    pub fn redial_if_unheard(&mut self, since: Instant) -> bool {
+        let Some(dialler) = &mut self.dialler else { return false };
+        let may_help = match dialler.place {
+            Place::Tcp(_) => self.stream.is_none() || self.last_heard < since,
+            Place::Serial(_) => self.stream.is_none(),
+            Place::Pty => false,
+        };
+        if may_help {
+            self.stream = None;
+            dialler.dial_now();
+        }
+        may_help
     }
 
     pub fn is_held(&self) -> bool {

@@ -4,9 +4,8 @@ use std::io;
 use std::net::SocketAddr;
 
 use mio::net::UdpSocket;
-use rungvm_sim::host::AnyPort;
+use rungvm::link::McPort;
 
-use super::requests::Requests;
 use crate::plc::Plc;
 
 /// Further datagrams that would have to wait are dropped, and their senders ask again.
@@ -19,15 +18,14 @@ const LONGEST_SERVED: usize = 4096;
 pub struct Datagrams {
     socket: UdpSocket,
     pub is_ready: bool,
-    /// What each datagram finds.
-    port: AnyPort,
+    port: McPort,
     buffer: Vec<u8>,
     /// Those that wait for a scan, oldest first.
-    held: Vec<(SocketAddr, Requests)>,
+    held: Vec<(SocketAddr, Vec<u8>)>,
 }
 
 impl Datagrams {
-    pub fn new(socket: UdpSocket, port: AnyPort) -> Self {
+    pub fn new(socket: UdpSocket, port: McPort) -> Self {
         Self { socket, is_ready: true, port, buffer: vec![0; LONGEST], held: Vec::new() }
     }
 
@@ -38,10 +36,7 @@ impl Datagrams {
     pub fn serve(&mut self, plc: &mut Plc) {
         match self.socket.recv_from(&mut self.buffer) {
             Ok((length, peer)) => {
-                let mut requests = Requests::new(self.port.clone());
-                requests.push(&self.buffer[..length.min(LONGEST_SERVED)]);
-                requests.end_packet();
-                self.answer(plc, peer, requests);
+                self.answer(plc, peer, self.buffer[..length.min(LONGEST_SERVED)].to_vec());
             }
             // Windows tells in this way of a reply that found nobody.
             Err(why) => self.is_ready = why.kind() == io::ErrorKind::ConnectionReset,
@@ -49,22 +44,20 @@ impl Datagrams {
     }
 
     pub fn release(&mut self, plc: &mut Plc) {
-        for (peer, requests) in std::mem::take(&mut self.held) {
-            self.answer(plc, peer, requests);
+        for (peer, request) in std::mem::take(&mut self.held) {
+            self.answer(plc, peer, request);
         }
     }
 
-    /// A datagram is one request, and gets one reply.
-    fn answer(&mut self, plc: &mut Plc, peer: SocketAddr, mut requests: Requests) {
-        let (who, mut reply) = (format!("mc {peer}"), Vec::new());
-        requests.is_held = self.held.iter().any(|(earlier, _)| *earlier == peer);
-        while reply.is_empty() && !requests.is_empty() && !requests.is_held {
-            if requests.serve_next(plc, &who, &mut reply).is_err() {
-                return;
-            }
+    fn answer(&mut self, plc: &mut Plc, peer: SocketAddr, request: Vec<u8>) {
+        let mut reply = Vec::new();
+        let is_behind_own = self.held.iter().any(|(earlier, _)| *earlier == peer);
+        if !is_behind_own {
+            let send = &mut |frame: &mut dyn Iterator<Item = u8>| reply.extend(frame);
+            plc.host.control(|vm, _, hal| self.port.receive_datagram(vm, hal, &request, send));
         }
-        if requests.is_held && self.held.len() < MAX_HELD {
-            self.held.push((peer, requests));
+        if is_behind_own || !plc.admit(&format!("mc {peer}")) {
+            self.held.extend((self.held.len() < MAX_HELD).then_some((peer, request)));
         } else if !reply.is_empty() {
             // A reply that cannot be sent is like one lost on the wire.
             _ = self.socket.send_to(&reply, peer);

@@ -15,6 +15,8 @@ use datagrams::Datagrams;
 use mio::Token;
 use mio::net::TcpListener;
 use requests::Requests;
+use rungvm::SerialFormat;
+use rungvm::link::Line;
 use rungvm_sim::host::AnyPort;
 
 use crate::plc::Plc;
@@ -64,6 +66,7 @@ pub struct Ports {
     slots: Vec<Slot>,
     max_clients: usize,
     master_ports: BTreeSet<u8>,
+    pub master_formats: Vec<(Line, SerialFormat)>,
     /// The slot that is served first, so that each has its turn however short the time.
     next: usize,
     /// Those with a write that waits for a scan, oldest first.
@@ -222,11 +225,28 @@ impl Ports {
         Ok(())
     }
 
+    /// Whether a master port has a line that is open.
+    pub fn is_open(&self, port: u8) -> bool {
+        let mut connections = self.slots.iter().filter_map(Slot::connection);
+        connections.any(|it| it.master_port() == Some(port) && it.is_open())
+    }
+
+    /// Opens anew each line of a master port that may be the reason why nothing has been heard
+    /// since then. Tells whether there is one.
+    pub fn redial_unheard(&mut self, port: u8, since: Instant) -> bool {
+        self.slots.iter_mut().fold(false, |has_dialled, slot| match slot {
+            Slot::Connection(it) if it.master_port() == Some(port) => {
+                it.redial_if_unheard(since) || has_dialled
+            }
+            _ => has_dialled,
+        })
+    }
+
     /// From now on nobody can start the PLC, or write to it.
     pub fn close_all_but_masters(&mut self) {
         self.held.clear();
         for slot in &mut self.slots {
-            if !slot.connection().is_some_and(Connection::is_master) {
+            if slot.connection().and_then(Connection::master_port).is_none() {
                 *slot = Slot::Free;
             }
         }

@@ -5,17 +5,16 @@ use std::io;
 use std::net::{SocketAddr, TcpListener, UdpSocket};
 
 use mio::Interest;
-use rungvm::Image;
 use rungvm::hal::Channel;
 use rungvm::link::{self, Access, FxPort, Line, McPort, ModbusTcp, Port, Protocol, Slave};
-use rungvm_sim::host::{AnyPort, Host};
+use rungvm::{Image, Parity, SerialFormat};
+use rungvm_sim::host::AnyPort;
 
 use super::connection::{Connection, Role};
 use super::datagrams::Datagrams;
 use super::dialler::Dialler;
 use super::requests::Requests;
 use super::{Listener, Ports, Slot};
-use crate::computer::Computer;
 use crate::transport::{Endpoint, LineFormat, Place, Stream, TcpAddress, Waiter};
 use crate::{PortSettings, log};
 
@@ -34,15 +33,16 @@ impl Ports {
     pub fn open(
         settings: &PortSettings,
         is_read_only: bool,
-        host: &mut Host<Computer>,
+        image: &Image<'_>,
         waiter: Waiter,
     ) -> Result<(Self, Vec<(String, String)>), String> {
-        let master_lines = master_lines(settings, host.vm().image())?;
+        let master_lines = master_lines(settings, image)?;
         let ports = Self {
             waiter,
             slots: Vec::new(),
             max_clients: settings.max_clients,
             master_ports: master_lines.iter().map(|(line, _)| line.port).collect::<BTreeSet<_>>(),
+            master_formats: Vec::new(),
             next: 0,
             held: VecDeque::new(),
             round: 0,
@@ -54,7 +54,7 @@ impl Ports {
             if is_read_only { Access::ReadOnly } else { Access::ReadWrite },
         )?;
         if let Some(endpoint) = &settings.uart {
-            let usual = host.vm().image().uart_format().into();
+            let usual = image.uart_format().into();
             opener.line("uart", endpoint, usual, Role::Program(Channel::Uart, Vec::new()))?;
         }
         if let Some(address) = settings.gprs.clone() {
@@ -63,13 +63,15 @@ impl Ports {
         }
         for (line, endpoint) in master_lines {
             let name = format!("{}{}", option_of(line), line.port);
-            let format = endpoint.format.unwrap_or(settings.format);
-            if endpoint.place.is_serial() {
-                if format.data_bits == 7 && speaks_rtu(line, host.vm().image()) {
-                    return Err(format!("{name}: Modbus RTU needs 8 data bits"));
-                }
-                host.set_master_format(line, format.timing);
+            let format = endpoint.format_or(settings.format);
+            let is_serial = endpoint.place.is_serial();
+            if is_serial && format.data_bits == 7 && speaks_rtu(line, image) {
+                return Err(format!("{name}: Modbus RTU needs 8 data bits"));
             }
+            // A pty or a TCP address may lead to a serial line of any speed.
+            let timing =
+                if is_serial { format.timing } else { SerialFormat::new(9600, Parity::Even, 1) };
+            opener.ports.master_formats.push((line, timing));
             opener.line(&name, &endpoint, format, line.into())?;
         }
         Ok((opener.ports, opener.places))
@@ -131,8 +133,8 @@ impl Opener {
         format: LineFormat,
         port: AnyPort,
     ) -> io::Result<SocketAddr> {
-        let socket = match port {
-            Port::Mc(_) => self.bind_with_udp(address, port.clone())?,
+        let socket = match &port {
+            Port::Mc(port) => self.bind_with_udp(address, port.clone())?,
             _ => TcpListener::bind(&address.0)?,
         };
         socket.set_nonblocking(true)?;
@@ -145,7 +147,7 @@ impl Opener {
         Ok(bound)
     }
 
-    fn bind_with_udp(&mut self, address: &TcpAddress, port: AnyPort) -> io::Result<TcpListener> {
+    fn bind_with_udp(&mut self, address: &TcpAddress, port: McPort) -> io::Result<TcpListener> {
         let bind = || {
             let listener = TcpListener::bind(&address.0)?;
             io::Result::Ok((UdpSocket::bind(listener.local_addr()?)?, listener))
@@ -167,7 +169,7 @@ impl Opener {
         usual: LineFormat,
         role: Role,
     ) -> Result<(), String> {
-        let (place, format) = (&endpoint.place, endpoint.format.unwrap_or(usual));
+        let (place, format) = (&endpoint.place, endpoint.format_or(usual));
         let cannot_open = |why: io::Error| format!("{name}: cannot open {place}: {why}");
         let stream = match place {
             Place::Pty => {

@@ -95,6 +95,11 @@ impl Keeper {
         self.0.is_failure_news.swap(false, Ordering::Relaxed)
     }
 
+    /// Whether a save has been lost, and no whole one has come since.
+    pub fn is_behind(&self) -> bool {
+        self.0.work().is_behind
+    }
+
     /// Waits until everything is on the disk.
     pub fn flush(&self) -> Result<(), String> {
         let mut work = self.0.work();
@@ -105,7 +110,6 @@ impl Keeper {
         match &work.failure {
             _ if waited.timed_out() => Err("the disk does not answer".into()),
             Some(why) => Err(why.clone()),
-            None if work.is_behind => Err("nothing has been saved since the folder failed".into()),
             None => Ok(()),
         }
     }

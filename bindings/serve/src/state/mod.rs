@@ -9,6 +9,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use keeper::Keeper;
+use rungvm::hal::Storage;
 use rungvm_sim::host::{Host, SaveInterval};
 use rungvm_sim::replace_file;
 use saves::Saves;
@@ -31,11 +32,24 @@ fn refusal(path: &Path, why: impl Display) -> String {
     format!("{}: {why}; it has been left as it is, and --discard-state erases it", path.display())
 }
 
+/// A state folder that no other process can use, and that has not been read or changed yet.
+pub struct Locked {
+    settings: StateSettings,
+    journal: Box<dyn Storage + Send>,
+}
+
+impl Locked {
+    pub fn open(settings: &StateSettings) -> Result<Self, String> {
+        let journal =
+            rungvm_sim::open_state_folder(&settings.folder).map_err(|why| why.to_string())?;
+        Ok(Self { settings: settings.clone(), journal })
+    }
+}
+
 impl State {
-    /// Locks the folder, and reads the retained data.
-    pub fn open(settings: &StateSettings) -> Result<(Self, Saves), String> {
-        let StateSettings { folder, discards } = settings;
-        let mut journal = rungvm_sim::open_state_folder(folder).map_err(|why| why.to_string())?;
+    /// Reads the retained data, or discards it.
+    pub fn open(Locked { settings, mut journal }: Locked) -> Result<(Self, Saves), String> {
+        let StateSettings { folder, discards } = &settings;
         if *discards {
             journal.erase().map_err(|why| format!("{}: {why}", folder.display()))?;
             for path in [DOWNLOAD, CALENDAR].map(|kind| sealed::path(folder, kind)) {
@@ -101,8 +115,10 @@ impl State {
 
     /// A download is on the disk before it is acknowledged. The PLC restarts then anyway.
     pub fn keep_downloads(&self, host: &mut Host<Computer>, fingerprint: u32) {
-        let path = sealed::path(&self.folder, DOWNLOAD);
+        let (path, keeper) = (sealed::path(&self.folder, DOWNLOAD), self.keeper.clone());
         host.keep_downloads(move |memory| {
+            // The path may lead to an empty mount point.
+            keeper.flush()?;
             let written = memory.iter().rposition(|&byte| byte != 0xFF).map_or(0, |last| last + 1);
             let memory = memory.get(..written.next_multiple_of(2)).unwrap_or(memory);
             let bytes = sealed::seal(DOWNLOAD, &[&fingerprint.to_le_bytes(), memory].concat());
@@ -130,11 +146,13 @@ impl State {
     pub fn close(&self, host: &mut Host<Computer>) -> Result<(), String> {
         self.keep_calendar(host);
         // Only the keeper knows whether a save has reached the disk.
-        _ = host.save_retained();
-        if self.keeper.flush().is_err() {
-            // The folder may have come back just now, and then needs everything.
+        let save = |host: &mut Host<Computer>| {
             _ = host.save_retained();
-        }
-        self.keeper.flush()
+            self.keeper.flush()?;
+            let why = "nothing has been saved since the folder failed";
+            if self.keeper.is_behind() { Err(why.into()) } else { Ok(()) }
+        };
+        // The folder may have come back just now, and then needs everything.
+        save(host).or_else(|_| save(host))
     }
 }

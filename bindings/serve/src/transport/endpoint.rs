@@ -1,6 +1,6 @@
 //! What a DEVICE on the command line names.
 
-use std::net::{Ipv4Addr, TcpStream, ToSocketAddrs};
+use std::net::{IpAddr, Ipv4Addr, TcpStream, ToSocketAddrs};
 use std::path::Path;
 use std::str::FromStr;
 use std::time::Duration;
@@ -44,13 +44,26 @@ pub enum Place {
 pub struct Endpoint {
     /// Where it leads.
     pub place: Place,
-    /// Its own speed and format, if it states them.
-    pub format: Option<LineFormat>,
+    /// Its own speed and format, if it states a speed.
+    format: Option<LineFormat>,
+    states_only_speed: bool,
+}
+
+impl Endpoint {
+    /// What it states, and the rest from `usual`.
+    pub(crate) fn format_or(&self, mut usual: LineFormat) -> LineFormat {
+        match self.format {
+            Some(own) if self.states_only_speed => usual.timing.baud = own.timing.baud,
+            Some(own) => usual = own,
+            None => {}
+        }
+        usual
+    }
 }
 
 impl From<TcpAddress> for Endpoint {
     fn from(address: TcpAddress) -> Self {
-        Self { place: Place::Tcp(address), format: None }
+        Self { place: Place::Tcp(address), format: None, states_only_speed: false }
     }
 }
 
@@ -62,16 +75,20 @@ impl FromStr for Endpoint {
         let name_starts = text.rfind('/').unwrap_or(0);
         let comma = text[name_starts..].find(',').filter(|_| !Path::new(text).exists());
         let (name, format) = text.split_at(comma.map_or(text.len(), |at| name_starts + at));
+        let states_only_speed = format.matches(',').count() == 1;
         let format = format.strip_prefix(',').map(str::parse).transpose()?;
         let is_path = name.contains('/')
             || !(name.contains(':') || name.bytes().all(|byte| byte.is_ascii_digit()));
         let place = match name {
             "pty" => Place::Pty,
+            _ if name.contains("://") || name.parse::<IpAddr>().is_ok() => {
+                return Err("write a TCP address as HOST:PORT");
+            }
             _ if is_path => Place::Serial(name.into()),
             _ if format.is_some() => return Err("a TCP address has no speed or format"),
             _ => Place::Tcp(name.parse()?),
         };
-        Ok(Self { place, format })
+        Ok(Self { place, format, states_only_speed })
     }
 }
 
@@ -112,19 +129,27 @@ impl Place {
 mod tests {
     use super::*;
 
-    fn parsed(text: &str) -> (Place, Option<(u32, u8)>) {
-        let Endpoint { place, format } = text.parse().unwrap();
-        (place, format.map(|format| (format.timing.baud, format.data_bits)))
+    /// With the speed and the data bits, where those of 1200,7E1 are usual.
+    fn parsed(text: &str) -> (Place, u32, u8) {
+        let endpoint: Endpoint = text.parse().unwrap();
+        let format = endpoint.format_or("1200,7E1".parse().unwrap());
+        (endpoint.place, format.timing.baud, format.data_bits)
     }
 
     #[test]
-    fn a_serial_device_can_have_its_own_format() {
+    fn a_serial_device_can_have_its_own_speed_and_format() {
         let serial = |name: &str| Place::Serial(name.into());
-        assert_eq!(parsed("COM10"), (serial("COM10"), None));
-        assert_eq!(parsed("COM3,9600,7e2"), (serial("COM3"), Some((9600, 7))));
-        assert_eq!(parsed("/a,b/1:2,300"), (serial("/a,b/1:2"), Some((300, 8))));
-        assert_eq!(parsed("502"), (Place::Tcp(TcpAddress("127.0.0.1:502".into())), None));
-        for wrong in ["plc:502,9600", "COM3,", "COM3,fast", "COM3,9600,9N1"] {
+        assert_eq!(parsed("COM10"), (serial("COM10"), 1200, 7));
+        assert_eq!(parsed("COM3,9600,8e2"), (serial("COM3"), 9600, 8));
+        assert_eq!(parsed("/a,b/1:2,300"), (serial("/a,b/1:2"), 300, 7));
+        assert_eq!(parsed("502").0, Place::Tcp(TcpAddress("127.0.0.1:502".into())));
+    }
+
+    #[test]
+    fn slips_are_refused() {
+        for wrong in
+            ["plc:502,9600", "COM3,", "COM3,fast", "COM3,9600,9N1", "10.0.0.7", "tcp://plc:1"]
+        {
             assert!(wrong.parse::<Endpoint>().is_err(), "{wrong}");
         }
     }

@@ -60,10 +60,7 @@ impl LineFormat {
                 Parity::Odd => mio_serial::Parity::Odd,
                 Parity::Even => mio_serial::Parity::Even,
             });
-        if std::fs::metadata(name).is_ok_and(|about| cfg!(unix) && about.is_file()) {
-            return Err(io::Error::other("it is not a serial device"));
-        }
-        let device = crate::os::open_serial(settings)?;
+        let device = crate::os::open_serial(name, settings)?;
         device.clear(ClearBuffer::Input)?;
         Ok(device)
     }

@@ -113,7 +113,7 @@ impl<H: Hardware> Host<H> {
         Served { rest, download }
     }
 
-    /// Tells a port that its line has fallen silent, or that its datagram has ended.
+    /// Tells a port that its line has fallen silent.
     pub fn end_packet(&mut self, port: &mut AnyPort, send: &mut Transmit<'_>) {
         self.with_vm(|vm, board| port.silence(vm, board, send));
     }
@@ -161,6 +161,10 @@ impl<H: Hardware> Host<H> {
             let mut replies = Vec::<Vec<u8>>::new();
             let send = &mut |frame: &mut dyn Iterator<Item = u8>| replies.push(frame.collect());
             let (mut port, mut rest) = (self.links.take_port(wire), bytes.as_slice());
+            if let Port::Mc(port) = &port {
+                self.with_vm(|vm, board| port.receive_datagram(vm, board, rest, send));
+                rest = &[];
+            }
             while !rest.is_empty() {
                 // The port has told the tool of a download that is refused.
                 rest = self.serve_port(&mut port, rest, send).rest.unwrap_or_default();

@@ -165,6 +165,9 @@ impl<H: Hardware> Host<H> {
         let mut next = Loaded::power_on(program)?;
         let taken = next.with_dependent_mut(|_, vm| vm.take_over(self.vm()));
         taken.map_err(|why| Diagnostic::error(self.program().locate(None), why))?;
+        if next.borrow_dependent().image().links() != self.vm().image().links() {
+            self.board.master.restart_polls();
+        }
         self.loaded = next;
         self.links.steps.forget();
         self.follow_program();

@@ -103,8 +103,6 @@ pub struct Row {
     pub action: Action,
     /// Its step words.
     pub code: Code,
-    /// Its token in GX project files.
-    pub token: Token,
     /// The constant that follows its operands, if it shares its routine.
     pub variant: Option<u8>,
 }
@@ -129,7 +127,7 @@ macro_rules! mnemonics {
 
             /// Its row of the table.
             pub const fn row(self) -> &'static Row {
-                match self { $(Self::$variant => const { &Row {
+                static ROWS: [Row; Mnemonic::ALL.len()] = [$(Row {
                     name: $name,
                     narrow: $forms[0],
                     wide: $forms[1],
@@ -137,9 +135,14 @@ macro_rules! mnemonics {
                     roles: &[$($role),*],
                     action: $action,
                     code: $code,
-                    token: $token,
                     variant: [$($constant)?].first().copied(),
-                } },)* }
+                },)*];
+                &ROWS[self as usize]
+            }
+
+            /// Its token in GX project files. It is not in the row, which firmware links.
+            pub const fn token(self) -> Token {
+                [$($token),*][self as usize]
             }
 
             /// Its operands and effect, in one line.

@@ -20,7 +20,7 @@ const COMMENTS: std::ops::RangeInclusive<u8> = 0x80..=0x82;
 /// Instructions by their payloads, without the second byte, which is their number of steps.
 static SPELLINGS: LazyLock<HashMap<Vec<u8>, Spelling>> = LazyLock::new(|| {
     let payload = |spelling: Spelling| {
-        let mut bytes = match spelling.mnemonic.row().token {
+        let mut bytes = match spelling.mnemonic.token() {
             Token::GxBasic(code) => vec![code],
             Token::GxCompare(relation, join) => {
                 vec![COMPARE, relation + 6 * u8::from(spelling.wide), join]

@@ -169,6 +169,12 @@ impl<const PORTS: usize> Master<PORTS> {
         }
     }
 
+    /// Forgets how each poll has fared, and makes all due. Call it when an online change has brought
+    /// another polling table.
+    pub fn restart_polls(&mut self) {
+        self.0.iter_mut().for_each(Port::restart_table);
+    }
+
     fn find(&self, number: u8) -> Option<&Port> {
         self.0.iter().find(|port| port.settings.number == number)
     }

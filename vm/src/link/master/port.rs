@@ -78,6 +78,9 @@ pub(super) struct Port {
     quiet_until_us: u64,
     /// When the latest request has left the wire, with the silence after it.
     sent_by_us: u64,
+    /// A station that may still send a reply which would pass for that to the next request, and
+    /// until when.
+    late_reply: (u8, u64),
     /// When the fallback channel was taken, while it is in use.
     fallback_since_us: Option<u64>,
     /// Time-outs in a row on the channel in use, whatever their stations.
@@ -105,6 +108,7 @@ impl Port {
             fallback_timing: Timing::default(),
             quiet_until_us: 0,
             sent_by_us: 0,
+            late_reply: (0, 0),
             fallback_since_us: None,
             unanswered: 0,
             statuses: [0; _],
@@ -132,7 +136,6 @@ impl Port {
         self.words = [0; _];
         self.words.iter_mut().zip(data).for_each(|(word, &value)| *word = value);
         self.asked = Asked::Queued(job, 0);
-        self.table.has_program_asked = true;
         if !self.reaches(station) {
             self.finish(None, station, None, Err(StationError::NoAnswer));
         }
@@ -180,7 +183,8 @@ impl Port {
 
     /// Has the writes of the table go out before all else.
     pub fn hurry_writes(&mut self) {
-        self.table.hurry_writes();
+        let PortSettings { protocol, fallback, .. } = self.settings;
+        self.table.hurry_writes(protocol == Protocol::ModbusTcp && fallback.is_none());
         let Some(mut exchange) = self.exchange.take() else { return };
         // On a serial line, a reply that is on its way would collide with the next request.
         let may_be_answered = exchange.failures == 0
@@ -193,6 +197,12 @@ impl Port {
             self.quiet_until_us = self.quiet_until_us.max(self.sent_by_us);
             self.put_off(exchange);
         }
+    }
+
+    /// The polling table is another one now.
+    pub fn restart_table(&mut self) {
+        self.exchange.take_if(|exchange| exchange.turn.is_some());
+        self.table = Table::new();
     }
 
     /// Hurries the writes when the outputs go off.
@@ -229,6 +239,7 @@ impl Port {
                 Advance::Answered(outcome) => outcome,
                 Advance::Failed(error) => Err(error),
             };
+            self.expect_late_reply(&exchange, &advance, now_us);
             if let Some(turn) = exchange.turn {
                 self.update_table(rows, turn, &advance, now_us);
                 if !exchange.is_outdated {
@@ -239,6 +250,18 @@ impl Port {
         }
         if let (Some(vm), Some(relay)) = (vm, self.settings.on_fallback) {
             _ = vm.set_bit(relay, self.fallback_since_us.is_some());
+        }
+    }
+
+    /// After a time-out, a station that is just slow owes one reply more than has been taken. Only
+    /// a real serial line, whose format is known, is left alone for that.
+    fn expect_late_reply(&mut self, exchange: &Exchange, end: &Advance, now_us: u64) {
+        let station = exchange.job.station;
+        let may_be_slow = matches!(end, Advance::Answered(_)) || self.status(station).is_ok();
+        let is_serial =
+            self.timing().format.is_some() && self.protocol(&exchange.job) != Protocol::ModbusTcp;
+        if exchange.failures > 0 && may_be_slow && is_serial {
+            self.late_reply = (station, now_us.saturating_add(self.timeout_us()));
         }
     }
 
@@ -268,13 +291,15 @@ impl Port {
             (Some(Turn { row, poll, misses, .. }), _) => {
                 let is_hopeless = self.table.is_silent(row)
                     || self.status(poll.station) == Err(StationError::NoAnswer);
-                if is_hopeless && misses == 0 && self.table.is_shared() {
+                let is_wanted = self.table.is_shared() || self.table.is_in_a_hurry(rows);
+                if is_hopeless && misses == 0 && is_wanted {
                     tries = 1;
                 }
                 (Job::of_poll(&poll), misses.into())
             }
             (None, Asked::Queued(job, failures)) => {
                 self.asked = Asked::Active;
+                self.table.has_program_asked = true;
                 (job, failures)
             }
             (None, _) => return None,
@@ -350,7 +375,9 @@ impl Port {
             }
         }
         exchange.deadline_us = None;
-        if now_us < self.quiet_until_us {
+        let (slow_station, slow_until_us) = self.late_reply;
+        let is_too_soon = job.station == slow_station && now_us < slow_until_us;
+        if now_us < self.quiet_until_us || (is_too_soon && !self.table.is_in_a_hurry(rows)) {
             return Advance::Waiting;
         }
         message.clear();

@@ -80,6 +80,10 @@ pub(super) struct Table {
     urgent: Set,
     /// Writes that have not been acknowledged since then.
     unconfirmed: Set,
+    /// Of stations that may yet answer a request which has timed out.
+    overdue: Set,
+    /// Urgent writes whose first acknowledgement may be such an answer, and which go out twice.
+    doubted: Set,
     /// Of stations whose latest message was answered.
     answering: Set,
     /// Each of these gets a turn before a time-out is risked again.
@@ -112,8 +116,10 @@ impl Table {
         self.owed & rows.all() == 0
     }
 
-    pub fn hurry_writes(&mut self) {
+    /// Without `has_numbers`, replies do not say which request they are for.
+    pub fn hurry_writes(&mut self, has_numbers: bool) {
         (self.urgent, self.unconfirmed) = (Set::MAX, Set::MAX);
+        self.doubted = if has_numbers { 0 } else { self.overdue };
     }
 
     pub fn is_in_a_hurry(&self, rows: Rows<'_>) -> bool {
@@ -211,6 +217,7 @@ impl Table {
         // A station may ignore one poll and answer the rest.
         let mut suspects = if is_probe { 0 } else { rows.of_station(station) };
         self.answering &= !suspects;
+        self.overdue |= rows.of_station(station);
         for (_, poll) in rows.iter().filter(|&(row, _)| self.misses.get(row) != Some(&0)) {
             suspects |= rows.of_station(poll.station);
         }
@@ -230,6 +237,8 @@ impl Table {
         if self.is_silent(turn.row) {
             self.silent &= !own;
             self.end_rest();
+        } else if turn.misses == 0 {
+            self.overdue &= !own;
         }
         self.answering |= own & !self.silent;
     }
@@ -247,6 +256,11 @@ impl Table {
 
     /// A row has had its turn, with the values as they are now.
     pub fn settle(&mut self, row: usize, is_acknowledged: bool) {
+        let is_doubted = has(self.doubted, row);
+        self.doubted &= !only(row);
+        if is_acknowledged && is_doubted {
+            return;
+        }
         self.owed &= !only(row);
         self.urgent &= !only(row);
         if is_acknowledged {

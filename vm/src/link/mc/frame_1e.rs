@@ -28,7 +28,6 @@ pub(super) const FX3U: u32 = 0xF3;
 /// The end code that an abnormal code follows.
 const ABNORMAL: u32 = 0x5B;
 
-/// The length of the request that starts so, as far as can be told yet. `None` if it cannot be told.
 pub(super) fn length(start: &[u8], coding: Coding) -> Option<usize> {
     let byte_at = |offset| {
         let rest = start.get(coding.width(offset)..).unwrap_or_default();
@@ -61,6 +60,7 @@ pub(super) fn serve(
     plc: &mut Plc<'_, '_>,
     request: &[u8],
     coding: Coding,
+    is_whole: bool,
     send: &mut Transmit<'_>,
 ) {
     let mut reader = Reader { rest: request, coding };
@@ -71,6 +71,7 @@ pub(super) fn serve(
     };
     let head = command.and_then(|command| Ok((command, reader.byte()?, reader.word()?)));
     let outcome = match head {
+        Ok(_) if !is_whole => Err(Error::Length),
         Ok((command, OWN_PC, _)) => execute(plc, command, reader, &mut |data| reply(0, data)),
         Ok(_) => return reply(ABNORMAL, &mut abnormal(coding, 0x10)),
         Err(error) => Err(error),

@@ -55,7 +55,6 @@ const DEVICES: [(u8, [u8; 2], DeviceKind, Side); 15] = [
 /// Takes the length of a reply's data, and the data.
 type Reply<'r> = dyn FnMut(usize, &mut dyn Iterator<Item = u8>) + 'r;
 
-/// The length of the request that starts so, as far as can be told yet. `None` if it cannot be told.
 pub(super) fn length(start: &[u8], coding: Coding) -> Result<Option<usize>, WrongProtocol> {
     let head = coding.width(HEAD_BYTES);
     if start.len() < head {

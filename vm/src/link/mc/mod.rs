@@ -60,6 +60,14 @@ impl Frame {
             _ => return Err(WrongProtocol),
         })
     }
+
+    /// The length of the request that starts so, as far as can be told yet. `None` if it cannot be.
+    fn length(self, start: &[u8]) -> Result<Option<usize>, WrongProtocol> {
+        match self {
+            Self::OneE(coding) => Ok(frame_1e::length(start, coding)),
+            Self::ThreeE(coding) => frame_3e::length(start, coding),
+        }
+    }
 }
 
 /// One TCP connection or UDP socket of the MC protocol. It tells the four forms apart frame by frame.
@@ -115,9 +123,15 @@ impl<const BYTES: usize> McPort<BYTES> {
         Ok(())
     }
 
-    /// Tells it that a datagram has ended. A request that is cut short is refused.
-    pub fn end_datagram(&mut self, vm: &mut Vm<'_>, hal: &mut dyn Hal, send: &mut Transmit<'_>) {
-        self.receiver.serve(&self.room, vm, hal, send);
+    /// Answers a datagram, which must be one request, neither more nor less.
+    pub fn receive_datagram(
+        &self,
+        vm: &mut Vm<'_>,
+        hal: &mut dyn Hal,
+        datagram: &[u8],
+        send: &mut Transmit<'_>,
+    ) {
+        self.receiver.serve(datagram, vm, hal, send);
     }
 
     /// Gives the bytes after the first request.
@@ -129,20 +143,18 @@ impl<const BYTES: usize> McPort<BYTES> {
         send: &mut Transmit<'_>,
     ) -> Result<&'b [u8], WrongProtocol> {
         let taken = self.receiver.take(&mut self.room, bytes);
-        match taken {
-            Ok(Some(_)) => self.receiver.serve(&self.room, vm, hal, send),
-            Ok(None) => {}
-            Err(_) => self.receiver.restart(),
+        if let Ok(Some(_)) = taken {
+            let stored = self.room.get(..self.receiver.heard).unwrap_or(&self.room);
+            self.receiver.serve(stored, vm, hal, send);
+        }
+        if taken != Ok(None) {
+            (self.receiver.heard, self.receiver.wanted) = (0, 0);
         }
         taken.map(Option::unwrap_or_default)
     }
 }
 
 impl Receiver {
-    fn restart(&mut self) {
-        (self.heard, self.wanted) = (0, 0);
-    }
-
     /// Once a request is whole, gives the bytes after it.
     fn take<'b>(
         &mut self,
@@ -158,11 +170,7 @@ impl Receiver {
             let (&[first, second, ..], true) = (stored, self.heard >= self.wanted) else {
                 continue;
             };
-            let length = match Frame::starting(first, second)? {
-                Frame::OneE(coding) => frame_1e::length(stored, coding),
-                Frame::ThreeE(coding) => frame_3e::length(stored, coding)?,
-            };
-            match length {
+            match Frame::starting(first, second)?.length(stored)? {
                 Some(length) if length > self.heard => self.wanted = length,
                 Some(_) => return Ok(Some(bytes)),
                 // Nothing says where it ends, so all that has come with it is dropped.
@@ -172,21 +180,21 @@ impl Receiver {
         Ok(None)
     }
 
-    fn serve(&mut self, room: &[u8], vm: &mut Vm<'_>, hal: &mut dyn Hal, send: &mut Transmit<'_>) {
-        let request = room.get(..self.heard).unwrap_or(room);
-        let is_whole = self.heard >= self.wanted && self.heard <= room.len();
-        self.restart();
+    fn serve(&self, request: &[u8], vm: &mut Vm<'_>, hal: &mut dyn Hal, send: &mut Transmit<'_>) {
         let (&[first, second, ..], Some(mut plc)) = (request, Plc::new(vm, hal, self.access))
         else {
             return;
         };
-        match Frame::starting(first, second) {
-            Ok(Frame::OneE(coding)) => frame_1e::serve(&mut plc, request, coding, send),
-            Ok(Frame::ThreeE(coding)) => {
+        let Ok(frame) = Frame::starting(first, second) else { return };
+        let Ok(length) = frame.length(request) else { return };
+        // Without a length, reading it will show what is wrong.
+        let is_whole = length.is_none_or(|length| length == request.len());
+        match frame {
+            Frame::OneE(coding) => frame_1e::serve(&mut plc, request, coding, is_whole, send),
+            Frame::ThreeE(coding) => {
                 let request = frame_3e::Request::new(request, coding, self.terminal_radix);
                 request.serve(&mut plc, is_whole, send);
             }
-            Err(_) => {}
         }
     }
 }

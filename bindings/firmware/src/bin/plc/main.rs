@@ -8,8 +8,8 @@ mod wiring;
 
 use board::Board;
 use cortex_m::singleton;
-use rungvm::link::{Access, FxPort, Handover, Port, Slave};
 use rungvm::Vm;
+use rungvm::link::{Access, FxPort, Handover, Port, Slave};
 use rungvm_embedded::{Descriptor, Download, Line, Opened, Slots, VmRoom};
 use rungvm_firmware::flash::{self, Flash, Partitions};
 use rungvm_firmware::uart::Uart;
