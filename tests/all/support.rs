@@ -61,8 +61,10 @@ pub fn assert_current(path: &Path, wanted: &[u8]) {
     if std::env::var_os("RUNGVM_RENEW").is_some() {
         std::fs::write(path, wanted).unwrap();
     }
+    let found = std::fs::read(path).unwrap();
+    let with_lf = str::from_utf8(&found).map(|text| text.replace("\r\n", "\n"));
     assert!(
-        std::fs::read(path).unwrap() == wanted,
+        found == wanted || with_lf.is_ok_and(|text| text.as_bytes() == wanted),
         "{} is out of date: run the tests with RUNGVM_RENEW=1",
         path.display()
     );

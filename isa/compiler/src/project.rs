@@ -62,7 +62,7 @@ pub(crate) fn is_gx_side_file(name: &str) -> bool {
 /// Whether a file of a folder, by its path from there, is one of the program's.
 #[doc(hidden)]
 pub fn belongs_to_project(path: &str) -> bool {
-    let name = path.replace('\\', "/").to_lowercase();
+    let name = folded(path);
     name == GX_PROGRAM || is_gx_side_file(&name) || (!name.contains('/') && may_belong(&name))
 }
 
@@ -155,4 +155,9 @@ impl<'s> Project<'s> {
     pub fn read_settings(&self) -> Result<Settings, Diagnostic> {
         self.settings.map(Settings::read).transpose().map(Option::unwrap_or_default)
     }
+}
+
+/// A path as projects compare it: in lower case, with `/` between folders.
+pub(crate) fn folded(path: &str) -> String {
+    path.replace('\\', "/").to_lowercase()
 }

@@ -1,11 +1,7 @@
 //! Choosing a program's files among those that a host without a file system is given.
 
-use crate::project::{self, GX_FOLDERS, belongs_to_project};
+use crate::project::{self, GX_FOLDERS, belongs_to_project, folded};
 use crate::{SourceFile, Sources};
-
-fn folded(path: &str) -> String {
-    path.replace('\\', "/").to_lowercase()
-}
 
 fn extension(path: &str) -> String {
     project::stem_and_extension(&folded(path)).1.to_owned()

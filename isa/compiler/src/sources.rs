@@ -27,8 +27,12 @@ pub struct SourceFile {
 impl SourceFile {
     /// A file with this path within its project.
     pub fn new(name: &str, bytes: impl Into<Vec<u8>>) -> Self {
-        let folded = name.replace('\\', "/").to_lowercase();
-        Self { name: folded, path: name.to_owned(), first_line: 1, bytes: bytes.into() }
+        Self {
+            name: project::folded(name),
+            path: name.to_owned(),
+            first_line: 1,
+            bytes: bytes.into(),
+        }
     }
 
     /// The same file, which messages place in `path` from `first_line` on.
@@ -183,11 +187,8 @@ fn gx_developer_files(root: &Path) -> Result<Vec<(String, PathBuf)>, Diagnostic>
 /// A folder that cannot be listed has none.
 fn files_beside(path: &Path, program: &SourceFile) -> Vec<(String, PathBuf)> {
     let Ok(whole) = std::path::absolute(path) else { return Vec::new() };
-    let is_gx_program = whole
-        .to_string_lossy()
-        .replace('\\', "/")
-        .to_lowercase()
-        .ends_with(&format!("/{GX_PROGRAM}"));
+    let is_gx_program =
+        project::folded(&whole.to_string_lossy()).ends_with(&format!("/{GX_PROGRAM}"));
     let (mut files, is_wanted): (_, fn(&str) -> bool) = match whole.ancestors().nth(4) {
         Some(root) if is_gx_program => {
             (gx_developer_files(root).unwrap_or_default(), project::is_gx_side_file)

@@ -41,6 +41,12 @@ impl Strings {
         Ok(bytes)
     }
 
+    /// The bytes of a text that has no escapes.
+    #[doc(hidden)]
+    pub fn encode_plain(self, text: &str) -> Result<Vec<u8>, String> {
+        self.encode(&text.replace('\\', "\\\\"))
+    }
+
     /// Bytes as they would stand between quotes.
     pub fn decode(self, bytes: &[u8]) -> String {
         let visible = |character: char| match u8::try_from(character) {

@@ -24,7 +24,7 @@ pub(super) fn recode(
     text: &[u8],
     recoded: &mut [u8],
 ) -> Result<usize, FileError> {
-    let to_gbk = |text: &str| Strings::Gbk.encode(&text.replace('\\', "\\\\")).or(Err(FileError));
+    let to_gbk = |text: &str| Strings::Gbk.encode_plain(text).or(Err(FileError));
     let bytes = match (how, stated) {
         (Recoding::Utf8ToGbk, _) => to_gbk(str::from_utf8(text).or(Err(FileError))?)?,
         (Recoding::CodePageToGbk, Some(page)) => to_gbk(&page.decode(text))?,

@@ -126,6 +126,7 @@ macro_rules! mnemonics {
             pub const ALL: &[Self] = &[$(Self::$variant),*];
 
             /// Its row of the table.
+            #[allow(clippy::indexing_slicing, reason = "there is a row for each instruction")]
             pub const fn row(self) -> &'static Row {
                 static ROWS: [Row; Mnemonic::ALL.len()] = [$(Row {
                     name: $name,
@@ -142,7 +143,7 @@ macro_rules! mnemonics {
 
             /// Its token in GX project files. It is not in the row, which firmware links.
             pub const fn token(self) -> Token {
-                [$($token),*][self as usize]
+                match self { $(Self::$variant => $token,)* }
             }
 
             /// Its operands and effect, in one line.

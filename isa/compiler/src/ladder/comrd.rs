@@ -21,7 +21,7 @@ impl Listing {
                 found.push(warning(message).with_help(help));
                 continue;
             };
-            let bytes = match strings.encode(&comment.replace('\\', "\\\\")) {
+            let bytes = match strings.encode_plain(comment) {
                 Ok(bytes) => bytes,
                 Err(why) => {
                     found.push(warning(format!(

@@ -316,8 +316,7 @@ impl Generator<'_, '_> {
     /// A string among the image's constants, filled up to whole words with one zero or two.
     fn literal(&mut self, text: &str, span: &Span) -> Checked<Row> {
         let strings = self.plan.names.settings.project.strings;
-        let mut bytes =
-            strings.encode(&text.replace('\\', "\\\\")).map_err(|why| Mistake::new(span, why))?;
+        let mut bytes = strings.encode_plain(text).map_err(|why| Mistake::new(span, why))?;
         if bytes.len() > LONGEST_STRING {
             return Err(Mistake::new(span, "a string may have up to 65,532 bytes"));
         } else if let Some((doubt, help)) = self.text().doubt_about(text, strings) {
