@@ -9,7 +9,7 @@ PROFILE_DIR := $(patsubst dev,debug,$(PROFILE))
 RUNGVM ?= cargo run -q --manifest-path $(ROOT)/Cargo.toml --
 
 CFLAGS ?= -std=c99 -Os -Wall -Wextra -Wpedantic -Werror
-INCLUDES := -Iinclude -I$(OUT)
+INCLUDES := -Iinclude
 HOST_LIBRARY := $(TARGET)/$(PROFILE_DIR)/librungvm_c.a
 M3_LIBRARY := $(TARGET)/cross/thumbv7m-none-eabi/release/librungvm_c.a
 M3_CC := arm-none-eabi-gcc -mcpu=cortex-m3 -mthumb -Wl,--gc-sections,-z,noexecstack
@@ -26,25 +26,23 @@ header:
 	cbindgen --quiet --output include/rungvm.h src/lib.rs --config cbindgen.toml
 
 $(HOST_LIBRARY): always
-	cargo build -q --locked --profile $(PROFILE) -p rungvm-c
+	+cargo build -q --locked --profile $(PROFILE) -p rungvm-c
 $(M3_LIBRARY): always
-	CARGO_TARGET_DIR=$(TARGET)/cross $(ROOT)/.ci/cross thumbv7m-none-eabi build -q --locked \
+	+CARGO_TARGET_DIR=$(TARGET)/cross $(ROOT)/.ci/cross thumbv7m-none-eabi build -q --locked \
 		--release --config 'profile.release.opt-level="z"' -p rungvm-c
 
-# An image, as numbers to include in an array.
-$(OUT)/motor.inc: $(ROOT)/examples/motor/main.il
+$(OUT)/starter.c: $(ROOT)/examples/motor/main.il
 	mkdir -p $(OUT)
-	$(RUNGVM) build $< -o $(OUT)/motor.rvm
-	od -An -v -tu1 $(OUT)/motor.rvm | sed 's/[0-9][0-9]*/&,/g' >$@
-$(OUT)/motor $(OUT)/motor.elf: $(OUT)/motor.inc
+	+$(RUNGVM) build $< --format c -o $@
+$(OUT)/motor $(OUT)/motor.elf: $(OUT)/starter.c
 
 vpath %.c example tests
 $(OUT)/%: %.c include/rungvm.h $(HOST_LIBRARY)
 	mkdir -p $(OUT)
-	$(CC) $(CFLAGS) $(INCLUDES) $< $(HOST_LIBRARY) -lm -lpthread -ldl -o $@
+	$(CC) $(CFLAGS) $(INCLUDES) $(filter %.c,$^) $(HOST_LIBRARY) -lm -lpthread -ldl -o $@
 $(OUT)/%.elf: %.c include/rungvm.h $(M3_LIBRARY)
 	mkdir -p $(OUT)
-	$(M3_CC) $(CFLAGS) $(INCLUDES) $(M3_QEMU) $< $(M3_LIBRARY) -o $@
+	$(M3_CC) $(CFLAGS) $(INCLUDES) $(M3_QEMU) $(filter %.c,$^) $(M3_LIBRARY) -o $@
 
 # Every function of the header and nothing else, to see what the library itself brings in.
 $(OUT)/library.elf: include/rungvm.h $(M3_LIBRARY)

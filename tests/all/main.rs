@@ -8,6 +8,7 @@ mod image;
 mod ladder;
 mod link;
 mod macros;
+mod memory;
 mod released;
 mod retain;
 mod scenarios;

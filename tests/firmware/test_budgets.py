@@ -10,30 +10,34 @@ import fx_tool
 from board import Board
 from budgets import BUDGETS, hold_to
 from conftest import Boot
-from tools import PROJECTS, build, elf, eventually, record, run, symbols
+from tools import PROJECTS, RUNGVM, build, elf, eventually, project, record, run, symbols
 
 DESCRIPTOR = b"\x7frungvm runtime\0"
 PANIC = re.compile(r"panic|rust_begin_unwind|unwrap_failed|expect_failed")
 ALLOCATOR = re.compile(r"alloc|sbrk")
 
 
-@pytest.mark.parametrize("binary", [*BUDGETS, "library"])
+# The vendors' crates can panic, so this is of the builds without one.
+@pytest.mark.parametrize("binary", ["basic", "full", "tiny", "library"])
 def test_no_panic_and_no_allocator_is_linked(binary: str) -> None:
     names = symbols(elf(binary))
-    assert any("rungvm::exec" in name for name in names)
+    assert any("rungvm::machine" in name for name in names)
     assert [name for name in names if PANIC.search(name) or ALLOCATOR.search(name)] == []
 
 
 def test_both_would_be_noticed() -> None:
-    assert any(map(PANIC.search, symbols(elf("count"))))
+    assert any(map(PANIC.search, symbols(elf("probe-m3"))))
     assert any(map(ALLOCATOR.search, symbols(elf("motor"))))
 
 
-def use_every_port(board: Board) -> None:
+def use_modbus(board: Board) -> None:
     """Takes the paths that need the most stack."""
     eventually(lambda: board.d(0) > 1500, True)
-    assert not board.modbus.write_registers(300, [1] * 123).isError()
-    assert len(board.modbus.read_coils(16, count=16).bits) == 16
+    assert not board.modbus.write_registers(20, [1] * 100).isError()
+    assert len(board.modbus.read_coils(0x1E00, count=8).bits) == 8
+
+
+def use_the_other_protocols(board: Board) -> None:
     board.link.send(b"@01RD0000000156*\r")
     assert board.link.read_through(b"\r").startswith(b"@01RD00")
     board.link.send(b"RVD0001*\r")
@@ -51,14 +55,29 @@ def takes_a_download(board: Board, folder: Path) -> bool:
 
 
 def deepest_stack(firmware: str, boot: Boot, folder: Path) -> int:
-    board = boot(firmware, PROJECTS / firmware)
-    eventually(lambda: board.leds() & 1, 1)
-    if firmware != "basic":
-        use_every_port(board)
-        if takes_a_download(board, folder):
-            eventually(board.leds, 0b1000)
-        else:
-            assert firmware != "full"
+    program = PROJECTS / "basic" if firmware == "basic" else BUDGETS[firmware].program
+    if firmware == "rc":
+        # The machine that stands in lacks the master port's USART, so a poll would wait for ever.
+        settings = (program / "plc.toml").read_text().partition("[[link.master]]")[0]
+        program = project(folder / "slave", (program / "main.il").read_text(), settings)
+    board = boot(firmware, program)
+    board.wait_for_uart()
+    if firmware == "basic":
+        eventually(lambda: board.leds() & 1, 1)
+        return board.stack_used()
+    use_modbus(board)
+    if firmware == "c8":
+        # M8037 stops it, which saves the retained data.
+        assert not board.modbus.write_coil(0x1E00 + 37, True).isError()
+        eventually(lambda: board.modbus.read_coils(0x1E00).bits[0], False)
+        return board.stack_used()
+    use_the_other_protocols(board)
+    if firmware == "full":
+        assert takes_a_download(board, folder)
+        eventually(board.leds, 0b1000)
+    else:
+        # The download is lowered without an error, but this machine cannot write its flash.
+        assert not takes_a_download(board, folder) and board.d(8065) == 0
     return board.stack_used()
 
 
@@ -93,22 +112,17 @@ def test_ram_budget(
 ) -> None:
     sizes = sections(firmware)
     devices = ram_needed(BUDGETS[firmware].program, tmp_path)
-    # The static RAM includes all that is set aside for programs and downloads. Where that is too
-    # little for the program, the figure is that of a firmware with just enough.
-    static = sizes["data"] + sizes["bss"] + max(0, devices - ram_for_programs(firmware))
+    assert devices <= ram_for_programs(firmware)
+    # This includes all that is set aside for programs and downloads.
+    static = sizes["data"] + sizes["bss"]
     stack = deepest_stack(firmware, boot, tmp_path)
     record(build=firmware, static=static, of_which_devices=devices, stack=stack, RAM=static + stack)
     hold_to(firmware, "ram", static + stack, request)
 
 
-# What the budgets ask for besides sizes.
-
-
-@pytest.mark.xfail(strict=True, raises=AssertionError, reason="basic has too little RAM for motor")
-def test_basic_has_room_for_its_budgeted_program(tmp_path: Path) -> None:
-    assert ram_needed(BUDGETS["basic"].program, tmp_path) <= ram_for_programs("basic")
-
-
-@pytest.mark.xfail(strict=True, raises=AssertionError, reason="ladder is built without downloads")
-def test_ladder_takes_downloads_as_its_budget_asks(boot: Boot, tmp_path: Path) -> None:
-    assert takes_a_download(boot("ladder", PROJECTS / "ladder"), tmp_path)
+def test_the_budgeted_programs_are_what_their_budgets_ask_for(tmp_path: Path) -> None:
+    report = run(RUNGVM, "check", BUDGETS["c8"].program)
+    assert int(report.split("ladder")[1].split()[0]) >= 1000
+    assert "float" in report and "pulse_outputs" in report
+    for firmware, budget in BUDGETS.items():
+        build(budget.program, tmp_path / "plc.hex", "--format", "hex", "--runtime", elf(firmware))

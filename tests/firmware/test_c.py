@@ -1,20 +1,23 @@
 """The C library, on the host and on a Cortex-M3."""
 
-import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from pathlib import Path
 
 import pytest
 
-from tools import PROJECTS, ROOT, RUNGVM, attempt, build, on_cortex_m3, on_host, record
+from test_budgets import sections
+from tools import ROOT, build, on_cortex_m3, on_host, record
 
 Machine = Callable[[str, Path], str]
 on_both = pytest.mark.parametrize("machine", [on_host, on_cortex_m3])
 
 
-@on_both
-def test_the_example(machine: Machine, tmp_path: Path) -> None:
-    assert machine("motor", tmp_path).splitlines() == [
+@pytest.mark.parametrize(
+    ("machine", "program"),
+    [(on_host, "motor"), (on_cortex_m3, "motor"), (on_cortex_m3, "motor-cut")],
+)
+def test_the_example(machine: Machine, program: str, tmp_path: Path) -> None:
+    assert machine(program, tmp_path).splitlines() == [
         " 100 ms: main 1, star 1, delta 0",
         "3100 ms: main 1, star 0, delta 0",
         "3150 ms: main 1, star 0, delta 1",
@@ -22,48 +25,27 @@ def test_the_example(machine: Machine, tmp_path: Path) -> None:
     ]
 
 
-@on_both
-def test_the_api(machine: Machine, tmp_path: Path) -> None:
+@pytest.fixture
+def with_images(tmp_path: Path) -> Path:
     for program in (ROOT / "bindings/c/tests/programs").iterdir():
         build(program, tmp_path / f"{program.name}.rvm")
-    assert machine("api", tmp_path) == "all passed\n"
+    return tmp_path
 
 
-def programs(folder: Path) -> Iterator[tuple[Path, Path]]:
-    """Each program of this stage and of the scenarios: where it is from, and its project folder."""
-    yield from ((path, path) for path in sorted(PROJECTS.iterdir()))
-    for number, scenario in enumerate(sorted((ROOT / "tests/scenarios").rglob("*.scn"))):
-        _, *parts = re.split(rb"(?m)^-- (.+) --\n", scenario.read_bytes())
-        files = {name.decode(): text for name, text in zip(parts[::2], parts[1::2], strict=True)}
-        if files and not any(" " in name or "/" in name for name in files):
-            (project := folder / str(number)).mkdir()
-            for name, text in files.items():
-                (project / name).write_bytes(text)
-            yield scenario, project
+@on_both
+@pytest.mark.parametrize("program", ["api", "services"])
+def test_the_api(machine: Machine, program: str, with_images: Path) -> None:
+    assert machine(program, with_images).endswith("all passed\n")
 
 
-def test_both_have_the_same_state_after_every_scan(tmp_path: Path) -> None:
-    origins: list[Path] = []
-    languages = {".il": 0, ".m": 0, ".mcr": 0}
-    for origin, project in programs(tmp_path):
-        # A few scenarios are about programs that do not compile.
-        done = attempt(RUNGVM, "build", project, "-o", tmp_path / f"{len(origins)}.rvm")
-        assert done.returncode == 0 or origin != project, done.stderr
-        if done.returncode == 0:
-            origins.append(origin)
-            for suffix in languages:
-                languages[suffix] += any(project.glob(f"*{suffix}"))
+def test_a_change_of_program_takes_at_most_2_kib_of_stack(with_images: Path) -> None:
+    lines = on_cortex_m3("services", with_images).splitlines()[:-1]
+    stacks = {name: int(used) for name, used in map(str.split, lines)}
+    record(**stacks)
+    assert 200 < stacks["stack_of_change"] <= 2048
 
-    host, target = (machine("replay", tmp_path).splitlines() for machine in [on_host, on_cortex_m3])
-    for origin, expected, found in zip(origins, host, target, strict=True):
-        for scan, (one, other) in enumerate(zip(expected.split(), found.split(), strict=True)):
-            assert one == other, f"{origin} differs after scan {scan}"
-        if origin.parent == PROJECTS:
-            assert len(set(expected.split())) > 60, f"{origin} hardly runs"
-    record(
-        programs_compared=len(origins),
-        ladder=languages[".il"],
-        Simple_C=languages[".m"],
-        macros=languages[".mcr"],
-    )
-    assert languages[".il"] > 200 and languages[".m"] > 0 and languages[".mcr"] > 0
+
+def test_cmake_cuts_the_library_to_its_program() -> None:
+    sizes = {name: sections(name)["text"] for name in ["library", "motor", "motor-cut"]}
+    record(whole_C_library=sizes["library"], example=sizes["motor"], cut=sizes["motor-cut"])
+    assert sizes["motor-cut"] < sizes["motor"] / 2

@@ -60,7 +60,10 @@ def test_the_headers_of_an_elf_file_stay_out_of_flash(tmp_path: Path) -> None:
     ("ladder", "complaint"),
     [
         ("LD X0\nDESQR D0 D2\n", "features that this runtime lacks: applied, float"),
-        ("LD M0\nOUT M3000\n", "bytes of RAM, but this runtime has"),
+        (
+            "".join(f"LD X0\nOUT M{8 * n}\n" for n in range(200)),
+            "bytes of RAM, but this runtime has",
+        ),
         ("LD X0\nANI X1\nOUT Y0\n" * 15_000, "bytes of flash, but this runtime has 98304"),
     ],
     ids=["feature", "ram", "flash"],
@@ -71,7 +74,7 @@ def test_a_program_that_cannot_run(ladder: str, complaint: str, tmp_path: Path) 
 
 def test_a_missing_service_is_a_warning(tmp_path: Path) -> None:
     program = project(tmp_path / "p", "LD X0\nTRD D0\nEND\n")
-    options = ["--format", "hex", "--runtime", str(elf("ladder"))]
+    options = ["--format", "hex", "--runtime", str(elf("full"))]
     done = attempt(RUNGVM, "build", program, "-o", tmp_path / "out.hex", *options)
     assert done.returncode == 0 and "will fail: calendar" in done.stderr
 

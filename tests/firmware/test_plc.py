@@ -20,7 +20,6 @@ save_every = "10ms"
 """
 DOUBLER = "LD M8000\nADD D0 D0 D1\nLD M1\nOUT Y0\nOUT T0 K3\nLD T0\nOUT Y7\nEND\n"
 MONITOR_RUN = 0x1E00
-on_both = pytest.mark.parametrize("firmware", ["ladder", "full"])
 
 
 def multiplier(factor: int, padding: int = 0) -> str:
@@ -49,7 +48,6 @@ def board(boot: Boot, firmware: str, tmp_path: Path) -> Board:
     return boot(firmware, project(tmp_path / "doubler", DOUBLER, SETTINGS))
 
 
-@on_both
 def test_a_modbus_client_drives_the_ladder(board: Board) -> None:
     multiplies_by(board, 2)
     assert board.leds() == 0
@@ -99,13 +97,6 @@ def test_a_bad_download_leaves_the_old_program(
     multiplies_by(boot(firmware, board.cut_power()), 2)
 
 
-@pytest.mark.parametrize("firmware", ["ladder"])
-def test_without_the_feature_a_download_is_refused(board: Board, tmp_path: Path) -> None:
-    assert not fx_tool.download(board.fx_port, steps_of(multiplier(3), tmp_path))
-    multiplies_by(board, 2)
-
-
-@on_both
 def test_latched_devices_outlast_a_power_cut(board: Board, boot: Boot, firmware: str) -> None:
     journal = board.symbols["_retained_start"], board.symbols["_retained_end"]
     board.modbus.write_registers(199, [7, 0xBEEF])
@@ -118,7 +109,7 @@ def test_latched_devices_outlast_a_power_cut(board: Board, boot: Boot, firmware:
 
 def test_the_watchdog_turns_the_outputs_off(boot: Boot, tmp_path: Path) -> None:
     ladder = "LD M8000\nOUT Y0\nP0\nLD M1\nCJ P0\nEND\n"
-    board = boot("ladder", project(tmp_path / "hangs", ladder, SETTINGS))
+    board = boot("full", project(tmp_path / "hangs", ladder, SETTINGS))
     eventually(board.leds, 1)
     board.modbus.write_coil(1, True)
     eventually(board.leds, 0)
@@ -126,8 +117,9 @@ def test_the_watchdog_turns_the_outputs_off(boot: Boot, tmp_path: Path) -> None:
 
 
 def test_a_stack_overflow_turns_the_outputs_off(board: Board, boot: Boot, tmp_path: Path) -> None:
+    multiplies_by(board, 2)
     # The first word of flash is the top of the stack. This much serves a scan, but no download.
-    top = board.symbols["_stack_end"] + 2560
+    top = board.symbols["_stack_end"] + board.stack_used() + 1024
     board = boot("full", top.to_bytes(4, "little") + board.cut_power()[4:])
     board.modbus.write_coil(1, True)
     eventually(board.leds, 0b1000_0001)
@@ -137,11 +129,11 @@ def test_a_stack_overflow_turns_the_outputs_off(board: Board, boot: Boot, tmp_pa
 
 
 def test_the_master_polls_another_station(boot: Boot) -> None:
-    board = boot("ladder", PROJECTS / "ladder")
+    board = boot("full", PROJECTS / "ladder")
 
     def answer_once() -> int:
-        assert board.master.read(8) == bytes.fromhex("02 03 0005 0001 9438")
-        board.master.send(bytes.fromhex("02 03 02 002A 7D9B"))
+        assert board.wires["master"].read(8) == bytes.fromhex("02 03 0005 0001 9438")
+        board.wires["master"].send(bytes.fromhex("02 03 02 002A 7D9B"))
         return board.d(60)
 
     eventually(answer_once, 42)
@@ -149,12 +141,14 @@ def test_the_master_polls_another_station(boot: Boot) -> None:
 
 def test_simple_c_answers_on_the_uart_and_by_text_message(boot: Boot) -> None:
     board = boot("full", PROJECTS / "full")
-    assert board.modem.read_through(b"\r") == b"ATE0+CMGF=1;+CSDH=1;+CNMI=2,2\r"
-    board.modem.send(b'\r\nOK\r\n\r\n+CMT: "10000000001","","26/03/01,08:30:00+00"\r\npump on\r\n')
-    board.modem.read_through(b'AT+CMGS="10000000002"\r')
-    board.modem.send(b"\r\n> ")
-    assert board.modem.read_through(b"\x1a") == b"running\x1a"
+    assert board.wires["modem"].read_through(b"\r") == b"ATE0+CMGF=1;+CSDH=1;+CNMI=2,2\r"
+    board.wires["modem"].send(
+        b'\r\nOK\r\n\r\n+CMT: "10000000001","","26/03/01,08:30:00+00"\r\npump on\r\n'
+    )
+    board.wires["modem"].read_through(b'AT+CMGS="10000000002"\r')
+    board.wires["modem"].send(b"\r\n> ")
+    assert board.wires["modem"].read_through(b"\x1a") == b"running\x1a"
     eventually(lambda: board.leds() & 0b100, 0b100)
     # One byte, because a busy host could put a silence between two.
-    board.uart.send(bytes([41]))
-    assert board.uart.read(1) == bytes([42])
+    board.wires["uart"].send(bytes([41]))
+    assert board.wires["uart"].read(1) == bytes([42])

@@ -72,7 +72,9 @@ class Describer:
         for alias in set(self.item.paths) - {self.path}:
             yield f"{alias}: is {self.path}"
         yield from self.declaration(self.path, self.item.json)
-        _, inner = variant(self.item.json["inner"])
+        kind, inner = variant(self.item.json["inner"])
+        if kind == "macro":
+            return
         for block in self.lookup(inner.get("impls", []) + inner.get("implementations", [])):
             yield from self.implementation(block["inner"]["impl"])
 

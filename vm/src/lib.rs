@@ -30,12 +30,11 @@ pub use machine::fault::{Fault, FaultKind};
 pub use retain::Journal;
 pub use rungvm_isa::{
     Device, DeviceError, DeviceKind, Features, Image, ImageError, InputRange, Parity, Place,
-    SerialFormat, Services, Type,
+    Protocols, SerialFormat, Services, Type,
 };
 pub use vm::change::MidScan;
 pub use vm::control::ScanTimes;
 pub use vm::devices::AccessError;
-#[cfg(feature = "macros")]
 pub use vm::panel::{PanelEvent, TooSoon};
 pub use vm::variables::{Value, Variable};
 pub use vm::{LoadError, Vm};

@@ -3,10 +3,10 @@
 
 #include "rungvm.h"
 
-static const uint8_t image[] = {
-#include "motor.inc"
-};
-static uint8_t memory[6144];
+/* From `rungvm build examples/motor --format c -o starter.c`. */
+extern const uint8_t starter_image[];
+extern const size_t starter_image_size;
+static uint8_t memory[3072];
 
 /* On a board, these three come from a timer and two ports. */
 typedef struct {
@@ -25,7 +25,8 @@ int main(void) {
         .now_us = now_us, .read_inputs = read_inputs, .write_outputs = write_outputs,
     };
     rungvm_plc *plc;
-    rungvm_status status = rungvm_load(image, sizeof image, memory, sizeof memory, &hal, &plc);
+    rungvm_status status =
+        rungvm_load(starter_image, starter_image_size, memory, sizeof memory, &hal, &plc);
 
     for (int ms = 0; ms < 4000 && status == RUNGVM_OK; ms += 10) {
         uint8_t before = plant.outputs;

@@ -1,10 +1,10 @@
 //! Devices and variables, by name.
 
-use core::ffi::{CStr, c_char};
+use core::ffi::c_char;
 
 use rungvm::{Value, Variable, Vm};
 
-use crate::handle::{give, not_null};
+use crate::handle::{give, text};
 use crate::plc::{Plc, with};
 use crate::status::*;
 
@@ -13,8 +13,7 @@ use crate::status::*;
 /// `name` is null or a C string.
 unsafe fn find(vm: &Vm<'_>, name: *const c_char) -> Outcome<Variable> {
     // SAFETY: The caller has promised it.
-    let name = unsafe { CStr::from_ptr(not_null(name.cast_mut())?) };
-    vm.find(name.to_str().or(Err(RUNGVM_ERROR_NAME))?).map_err(of_access)
+    vm.find(unsafe { text(name) }?).map_err(of_access)
 }
 
 /// # Safety

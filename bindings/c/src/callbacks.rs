@@ -4,6 +4,7 @@ use core::ffi::{c_char, c_void};
 use core::mem::{MaybeUninit, offset_of};
 
 use crate::handle::{bytes, not_null};
+use crate::services::*;
 use crate::status::*;
 
 /// The first serial port.
@@ -92,6 +93,20 @@ pub struct Callbacks {
     >,
     /// Takes the oldest byte that has come in on a channel, or gives a `RUNGVM_RECEIVED_*`.
     pub receive: Option<unsafe extern "C" fn(context: *mut c_void, channel: u32) -> i32>,
+
+    /// High-speed counters, SPD and input interrupts. Like the five tables after it, it is not
+    /// copied, and must stay as it is while the PLC is used.
+    pub pulse_inputs: *const PulseInputCallbacks,
+    /// PLSY, PWM and positioning.
+    pub pulse_outputs: *const PulseOutputCallbacks,
+    /// RD3A, WR3A, the trimmers and the analogue inputs of Simple-C.
+    pub analog: *const AnalogCallbacks,
+    /// FROM and TO.
+    pub modules: *const ModuleCallbacks,
+    /// The operator panel of macros.
+    pub panel: *const PanelCallbacks,
+    /// The files of macros.
+    pub files: *const FileCallbacks,
 }
 
 impl Callbacks {

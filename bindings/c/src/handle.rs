@@ -1,6 +1,6 @@
 //! Rust values in the caller's memory, and the checks on every pointer that comes from C.
 
-use core::ffi::c_void;
+use core::ffi::{CStr, c_char, c_void};
 use core::ops::Range;
 
 use crate::status::*;
@@ -28,11 +28,29 @@ impl<T: Kind> Handle<T> {
     ///
     /// `memory` is [`Self::BYTES`] writable bytes that nothing else uses.
     pub unsafe fn open(memory: *mut u8, value: T) -> *mut Self {
-        let handle: *mut Self =
-            memory.map_addr(|address| address.next_multiple_of(align_of::<Self>())).cast();
+        let handle = aligned::<Self>(memory.cast());
         // SAFETY: It is aligned, and inside the memory.
         unsafe { handle.write(Self { tag: T::TAG, value }) };
         handle
+    }
+
+    /// The same, for a value that is too large for the stack. The handle is open if `fill` succeeds.
+    ///
+    /// # Safety
+    ///
+    /// As for [`open`](Self::open), and when `fill` succeeds it has made a whole value.
+    pub unsafe fn open_in_place(
+        memory: *mut c_void,
+        fill: impl FnOnce(*mut T) -> Outcome,
+    ) -> Outcome<*mut Self> {
+        let handle = aligned::<Self>(memory);
+        // SAFETY: It is aligned, and inside the memory.
+        unsafe {
+            Self::close(handle);
+            fill(&raw mut (*handle).value)?;
+            (*handle).tag = T::TAG;
+        }
+        Ok(handle)
     }
 
     /// Lends the value to `work`. Meanwhile a callback that comes back with the handle is refused.
@@ -62,7 +80,7 @@ impl<T: Kind> Handle<T> {
 
     /// # Safety
     ///
-    /// `handle` is open.
+    /// `handle` is aligned, and its memory is there.
     pub unsafe fn close(handle: *mut Self) {
         // SAFETY: The caller has promised it.
         unsafe { (*handle).tag = 0 };
@@ -82,6 +100,19 @@ pub(crate) unsafe fn bytes<'a>(start: *const c_void, length: usize) -> Outcome<&
     }
     // SAFETY: The caller has promised it.
     Ok(unsafe { core::slice::from_raw_parts(not_null(start.cast_mut())?.cast(), length) })
+}
+
+/// # Safety
+///
+/// `name` is null, or a C string that lasts for `'a`.
+pub(crate) unsafe fn text<'a>(name: *const c_char) -> Outcome<&'a str> {
+    // SAFETY: The caller has promised it.
+    unsafe { CStr::from_ptr(not_null(name.cast_mut())?) }.to_str().or(Err(RUNGVM_ERROR_NAME))
+}
+
+/// The first address in `memory` that suits a `T`. It skips fewer bytes than that alignment.
+pub(crate) fn aligned<T>(memory: *mut c_void) -> *mut T {
+    memory.map_addr(|address| address.next_multiple_of(align_of::<T>())).cast()
 }
 
 /// # Safety

@@ -2,20 +2,27 @@
 
 use core::ffi::c_char;
 
-use rungvm::hal::{Calendar, Channel, Channels, Received, Storage, Unavailable};
-use rungvm::{Hal, Inputs, Journal, Outputs};
+use rungvm::hal::{
+    Analog, Calendar, Channel, Channels, Files, Modules, Panel, PulseInputs, PulseOutputs,
+    Received, Stations, Storage, Unavailable,
+};
+use rungvm::{Features, Hal, Inputs, Journal, Outputs, Vm};
 
 use crate::callbacks::*;
 use crate::flash::Flash;
+use crate::master::MasterPorts;
 
 const TERMINAL_BYTES: usize = RUNGVM_MAX_TERMINALS as usize / 8;
 /// A packet is handed over this many bytes at a time.
-const PIECE: usize = 64;
+pub(crate) const PIECE: usize = 64;
 const LONGEST_NUMBER: usize = 31;
+/// Only macros use a panel or files, so a build without them does not link those adapters.
+const HAS_MACROS: bool = Vm::FEATURES.contains(Features::MACROS);
 
 pub(crate) struct Host {
     pub callbacks: Callbacks,
     pub journal: Option<Journal<Flash>>,
+    pub masters: Option<&'static mut dyn MasterPorts>,
 }
 
 impl Hal for Host {
@@ -59,6 +66,34 @@ impl Hal for Host {
 
     fn channels(&mut self) -> Option<&mut dyn Channels> {
         (self.callbacks.send.is_some() || self.callbacks.receive.is_some()).then_some(self)
+    }
+
+    fn stations(&mut self) -> Option<&mut dyn Stations> {
+        Some(self.masters.as_deref_mut()?)
+    }
+
+    fn pulse_inputs(&mut self) -> Option<&mut dyn PulseInputs> {
+        (!self.callbacks.pulse_inputs.is_null()).then_some(self)
+    }
+
+    fn pulse_outputs(&mut self) -> Option<&mut dyn PulseOutputs> {
+        (!self.callbacks.pulse_outputs.is_null()).then_some(self)
+    }
+
+    fn analog(&mut self) -> Option<&mut dyn Analog> {
+        (!self.callbacks.analog.is_null()).then_some(self)
+    }
+
+    fn modules(&mut self) -> Option<&mut dyn Modules> {
+        (!self.callbacks.modules.is_null()).then_some(self)
+    }
+
+    fn panel(&mut self) -> Option<&mut dyn Panel> {
+        (HAS_MACROS && !self.callbacks.panel.is_null()).then_some(self)
+    }
+
+    fn files(&mut self) -> Option<&mut dyn Files> {
+        (HAS_MACROS && !self.callbacks.files.is_null()).then_some(self)
     }
 }
 

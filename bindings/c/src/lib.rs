@@ -11,11 +11,18 @@
 
 mod access;
 mod callbacks;
+mod download;
+mod events;
 mod flash;
+mod forces;
 mod handle;
 mod host;
+mod load;
+mod master;
+mod mc;
 mod plc;
 mod port;
+mod services;
 mod status;
 
 /// Nothing calls this, so the linker drops it. It is not inlined, so that the symbols can show that.

@@ -1,13 +1,13 @@
-//! Loading, scanning, changing the program, and retained data.
+//! Scanning, RUN and STOP, and retained data.
 
 use core::ffi::c_void;
 use core::ops::Range;
 
-use rungvm::{Image, Mode, Place, Vm};
+use rungvm::hal::Storage;
+use rungvm::{Mode, Place, Vm};
 
-use crate::callbacks::Callbacks;
-use crate::flash::Flash;
-use crate::handle::{Handle, Kind, addresses, bytes, give, keep_apart, not_null};
+use crate::forces::Scanner;
+use crate::handle::{Handle, Kind, addresses, give, keep_apart, not_null};
 use crate::host::Host;
 use crate::status::*;
 
@@ -20,8 +20,18 @@ pub struct Plc {
 pub(crate) struct Loaded {
     pub vm: Vm<'static>,
     pub host: Host,
-    memory: Range<usize>,
-    image: Range<usize>,
+    pub forces: Option<&'static mut dyn Scanner>,
+    pub memory: Range<usize>,
+    pub image: Range<usize>,
+}
+
+impl Loaded {
+    /// Checks memory that is to hold something of this PLC's.
+    pub fn check_spare_memory(&self, memory: *mut c_void, size: usize, needed: usize) -> Outcome {
+        keep_apart(&addresses(memory, size), &self.memory)?;
+        keep_apart(&addresses(memory, size), &self.image)?;
+        if size < needed { Err(RUNGVM_ERROR_MEMORY) } else { Ok(()) }
+    }
 }
 
 impl Kind for Loaded {
@@ -36,116 +46,19 @@ pub(crate) unsafe fn with(plc: *mut Plc, work: impl FnOnce(&mut Loaded) -> Outco
     status_of(|| unsafe { Handle::with(plc.cast(), work) })
 }
 
-/// What a PLC takes beside its image's RAM. It leaves room to grow, so that a caller's fixed buffer
-/// still suffices in later releases.
-const OWN_BYTES: usize = 1024 + 128 * size_of::<usize>();
-const _: () = assert!(Handle::<Loaded>::BYTES <= OWN_BYTES);
-
-fn memory_size(image: &Image<'_>) -> usize {
-    image.ram_size() + OWN_BYTES
-}
-
-/// Powers a VM on in `memory`, and leaves the first [`OWN_BYTES`] for its handle. There the handle
-/// replaces any earlier one, whatever the size of the image, so no stale PLC stays open.
-///
-/// # Safety
-///
-/// As for [`rungvm_load`].
-unsafe fn power_on(
-    (image, image_size): (*const c_void, usize),
-    (memory, size): (*mut c_void, usize),
-) -> Outcome<Vm<'static>> {
-    let start = not_null(memory)?.cast::<u8>();
-    keep_apart(&addresses(image, image_size), &addresses(memory, size))?;
-    // SAFETY: The caller keeps the image as it is for as long as the PLC is used.
-    let image = Image::verify(unsafe { bytes(image, image_size) }?).map_err(of_image)?;
-    if size < memory_size(&image) {
-        return Err(RUNGVM_ERROR_MEMORY);
-    }
-    let ram_size = image.ram_size();
-    // SAFETY: The memory is long enough, and the caller has given it up. Clearing initializes it.
-    let ram = unsafe {
-        let ram = start.add(OWN_BYTES);
-        ram.write_bytes(0, ram_size);
-        core::slice::from_raw_parts_mut(ram, ram_size)
-    };
-    Vm::new(image, ram).map_err(of_load)
-}
-
-/// Checks an image, and gives the bytes of memory that a PLC needs for it, at any alignment.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn rungvm_memory_size(
-    image: *const c_void,
-    image_size: usize,
-    size: *mut usize,
-) -> Status {
-    // SAFETY: The caller's pointers are null or valid.
-    status_of(|| unsafe {
-        give(size, memory_size(&Image::verify(bytes(image, image_size)?).map_err(of_image)?))
-    })
-}
-
-/// Powers a PLC on in `memory`. The image, which may be in flash, and the memory belong to it for
-/// as long as it is used. `hal` is copied. A PLC that was loaded into the same memory is replaced,
-/// so a callback of that PLC must not do this.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn rungvm_load(
-    image: *const c_void,
-    image_size: usize,
-    memory: *mut c_void,
-    memory_size: usize,
-    hal: *const Callbacks,
-    plc: *mut *mut Plc,
-) -> Status {
-    // SAFETY: The caller's pointers are null or valid, and `power_on` has made room for the handle.
-    status_of(|| unsafe {
-        give(plc, core::ptr::null_mut())?;
-        let callbacks = Callbacks::copy(hal)?;
-        let host = Host { journal: Flash::journal(&callbacks)?, callbacks };
-        let vm = power_on((image, image_size), (memory, memory_size))?;
-        let place = memory.cast();
-        let (image, memory) = (addresses(image, image_size), addresses(memory, memory_size));
-        give(plc, Handle::open(place, Loaded { vm, host, memory, image }).cast())
-    })
-}
-
-/// Changes the program between two scans, keeping devices and variables. On success `*plc` is the
-/// new PLC, in the new `memory`, and the old memory and image are free. Otherwise the old runs on.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn rungvm_change(
-    plc: *mut *mut Plc,
-    image: *const c_void,
-    image_size: usize,
-    memory: *mut c_void,
-    memory_size: usize,
-) -> Status {
-    let move_on = |old: &mut Loaded| {
-        let new_memory = addresses(memory, memory_size);
-        keep_apart(&new_memory, &old.memory)?;
-        keep_apart(&new_memory, &old.image)?;
-        // SAFETY: The caller's pointers are null or valid, and the old PLC uses none of that memory.
-        let mut vm = unsafe { power_on((image, image_size), (memory, memory_size)) }?;
-        vm.take_over(&old.vm).or(Err(RUNGVM_ERROR_BUSY))?;
-        let host = Host { callbacks: old.host.callbacks, journal: old.host.journal.take() };
-        let new = Loaded { vm, host, memory: new_memory, image: addresses(image, image_size) };
-        // SAFETY: `power_on` has made room for it.
-        Ok(unsafe { Handle::open(memory.cast(), new) })
-    };
-    // SAFETY: The caller's pointers are null or valid, and `with` has found the old handle open.
-    status_of(|| unsafe {
-        let old = not_null(plc)?.read().cast();
-        let new = Handle::with(old, move_on)?;
-        Handle::<Loaded>::close(old);
-        give(plc, new.cast())
-    })
-}
-
 /// Reads the inputs, runs the program once and writes the outputs. Keep calling it whatever the
 /// mode. After `RUNGVM_ERROR_FAULT` the outputs are off, until `rungvm_start`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn rungvm_scan(plc: *mut Plc) -> Status {
+    let scan = |Loaded { vm, host, forces, .. }: &mut Loaded| {
+        let scanned = match forces {
+            Some(forces) => forces.scan(vm, host),
+            None => vm.scan(host),
+        };
+        scanned.or(Err(RUNGVM_ERROR_FAULT))
+    };
     // SAFETY: The caller's pointer is null or valid.
-    unsafe { with(plc, |plc| plc.vm.scan(&mut plc.host).or(Err(RUNGVM_ERROR_FAULT))) }
+    unsafe { with(plc, scan) }
 }
 
 /// Goes to RUN, which is also the mode after loading.
@@ -229,4 +142,31 @@ pub unsafe extern "C" fn rungvm_save_retained(plc: *mut Plc) -> Status {
 pub unsafe extern "C" fn rungvm_discard_retained(plc: *mut Plc) -> Status {
     // SAFETY: The caller's pointer is null or valid.
     unsafe { with(plc, |plc| plc.vm.discard_retained(&mut plc.host).map_err(of_storage)) }
+}
+
+/// Allows or forbids erasing the flash, which is allowed after loading. While it is forbidden, no
+/// scan waits for an erase, and a save that needs one fails with `RUNGVM_ERROR_NEEDS_ERASE`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn rungvm_allow_erasing(plc: *mut Plc, is_allowed: bool) -> Status {
+    let allow = |plc: &mut Loaded| {
+        plc.host.journal.iter_mut().for_each(|journal| journal.allow_erasing(is_allowed));
+        Ok(())
+    };
+    // SAFETY: The caller's pointer is null or valid.
+    unsafe { with(plc, allow) }
+}
+
+/// While erasing is allowed, erases one page that a later save will need. Tells whether more are due.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn rungvm_erase_ahead(plc: *mut Plc, is_more_due: *mut bool) -> Status {
+    let erase = |plc: &mut Loaded| {
+        let is_due = match &mut plc.host.journal {
+            Some(journal) => journal.idle().map(|()| journal.is_erase_due()).map_err(of_storage)?,
+            None => false,
+        };
+        // SAFETY: The caller's pointer is null or valid.
+        unsafe { give(is_more_due, is_due) }
+    };
+    // SAFETY: The caller's pointer is null or valid.
+    unsafe { with(plc, erase) }
 }

@@ -4,6 +4,7 @@ use core::ffi::c_void;
 
 use arrayvec::ArrayVec;
 use rungvm::link::{self, Access, FxPort, ModbusTcp, NoDownloads, Slave, Transmit};
+use rungvm::{Protocols, Vm};
 
 use crate::handle::{self, Handle, Kind, give, not_null};
 use crate::plc::{Loaded, Plc, with};
@@ -13,7 +14,8 @@ use crate::status::*;
 pub const RUNGVM_PORT_LINK: u32 = 1;
 /// One connection of a Modbus TCP server.
 pub const RUNGVM_PORT_MODBUS_TCP: u32 = 2;
-/// The programming port of an FX2N, for devices, monitoring, RUN and STOP. It refuses downloads.
+/// The programming port of an FX2N, for devices, monitoring, RUN and STOP. It takes downloads only
+/// through `rungvm_fx_receive`.
 pub const RUNGVM_PORT_FX: u32 = 3;
 /// Added to one of these: the peer may change nothing.
 pub const RUNGVM_PORT_READ_ONLY: u32 = 0x100;
@@ -35,10 +37,14 @@ pub struct Port {
 pub type SendFrame =
     Option<unsafe extern "C" fn(context: *mut c_void, bytes: *const u8, count: usize)>;
 
-type Protocol = link::Port;
+pub(crate) type Protocol = link::Port;
 
 impl Kind for Protocol {
     const TAG: u32 = u32::from_le_bytes(*b"rPRT");
+}
+
+pub(crate) fn access_of(kind: u32) -> Access {
+    if kind & RUNGVM_PORT_READ_ONLY == 0 { Access::ReadWrite } else { Access::ReadOnly }
 }
 
 /// Opens a port of a `RUNGVM_PORT_*` kind in `memory`, which belongs to it while it is used. A
@@ -58,9 +64,14 @@ pub unsafe extern "C" fn rungvm_port_open(
         if memory_size < RUNGVM_PORT_SIZE {
             return Err(RUNGVM_ERROR_MEMORY);
         }
-        let may_write = kind & RUNGVM_PORT_READ_ONLY == 0;
-        let access = if may_write { Access::ReadWrite } else { Access::ReadOnly };
+        let access = access_of(kind);
         let protocol = match kind & !RUNGVM_PORT_READ_ONLY {
+            RUNGVM_PORT_MODBUS_TCP if !Vm::PROTOCOLS.contains(Protocols::MODBUS) => {
+                return Err(RUNGVM_ERROR_FEATURE);
+            }
+            RUNGVM_PORT_FX if !Vm::PROTOCOLS.contains(Protocols::FX) => {
+                return Err(RUNGVM_ERROR_FEATURE);
+            }
             RUNGVM_PORT_LINK => Protocol::Link(Slave::new(access)),
             RUNGVM_PORT_MODBUS_TCP => Protocol::ModbusTcp(ModbusTcp::new(access)),
             RUNGVM_PORT_FX => Protocol::Fx(FxPort::new(access)),
@@ -71,12 +82,18 @@ pub unsafe extern "C" fn rungvm_port_open(
     })
 }
 
+pub(crate) fn whole_frame(bytes: &mut dyn Iterator<Item = u8>) -> ArrayVec<u8, LONGEST_FRAME> {
+    let mut frame = ArrayVec::new();
+    bytes.for_each(|byte| _ = frame.try_push(byte));
+    frame
+}
+
 /// Lends `work` a port, a PLC and a way to send.
 ///
 /// # Safety
 ///
 /// The pointers are null or valid, and `send` can be called with its context.
-unsafe fn serve(
+pub(crate) unsafe fn serve(
     port: *mut Port,
     plc: *mut Plc,
     (send, context): (SendFrame, *mut c_void),
@@ -84,8 +101,7 @@ unsafe fn serve(
 ) -> Status {
     let Some(send) = send else { return RUNGVM_ERROR_NULL };
     let transmit: &mut Transmit<'_> = &mut |bytes| {
-        let mut frame = ArrayVec::<u8, LONGEST_FRAME>::new();
-        bytes.for_each(|byte| _ = frame.try_push(byte));
+        let frame = whole_frame(bytes);
         // SAFETY: The callback gets its own context, and as many bytes as it is told.
         unsafe { send(context, frame.as_ptr(), frame.len()) };
     };

@@ -34,7 +34,12 @@ pub enum Command {
     },
     /// Compiles and verifies a program, and reports what it needs
     Check { program: PathBuf },
-    /// Writes a program as an image, as FX step words, or as Intel HEX
+    /// Prints the Cargo arguments that cut a firmware or the C library to what programs need
+    Needs {
+        #[arg(required = true, value_name = "PROGRAM")]
+        programs: Vec<PathBuf>,
+    },
+    /// Writes a program as an image, as FX step words, as Intel HEX or as C
     Build(Build),
     /// Prints a program's instruction list
     List {
@@ -150,6 +155,8 @@ pub enum Format {
     Fx,
     /// Intel HEX: the image within its --runtime, or alone from address 0
     Hex,
+    /// C source with the image in an array, which is named after the file
+    C,
 }
 
 fn trimmed(text: &str) -> Result<Address, rungvm_sim::Error> {

@@ -2,9 +2,10 @@
 
 use std::io::Write;
 
-use rungvm_compiler::{Options, Sources};
+use rungvm_compiler::{Options, Sources, compile};
 
 use crate::arguments::{Build, Format};
+use crate::c_array;
 use crate::hex::{self, Firmware};
 use crate::inspect::compile_with;
 use crate::outcome::{Failure, Outcome, tell};
@@ -28,10 +29,15 @@ pub fn build(arguments: &Build) -> Outcome {
     options.names = arguments.names;
     options.image_format = arguments.image_format.or(firmware.as_ref().map(Firmware::image_format));
     let program = compile_with(&sources, &options)?;
+    if let Some(firmware) = &firmware {
+        options.debug = true;
+        firmware.check_instructions(&program, || compile(&sources, &options).ok())?;
+    }
     let bytes = match arguments.format {
         Format::Image => program.bytes().to_vec(),
         Format::Fx => program.fx_steps()?,
         Format::Hex => hex::write(&program, firmware)?.into_bytes(),
+        Format::C => c_array::source(&arguments.output, program.bytes())?.into_bytes(),
     };
     let mut file = OutputFile::create(&arguments.output, &sources)?;
     file.write_all(&bytes)?;

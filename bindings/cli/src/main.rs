@@ -2,10 +2,12 @@
 
 mod arguments;
 mod build;
+mod c_array;
 mod hex;
 mod inspect;
 mod link;
 mod macros;
+mod needs;
 mod outcome;
 mod output;
 mod progress;
@@ -24,6 +26,7 @@ fn main() -> ExitCode {
         Command::Run(arguments) => run::run(&arguments),
         Command::Test { paths } => test::test(&paths),
         Command::Check { program } => inspect::check(&program),
+        Command::Needs { programs } => needs::print(&programs),
         Command::Build(arguments) => build::build(&arguments),
         Command::List { program, bytecode: true, debug, .. } => {
             inspect::list_bytecode(&program, debug)

@@ -298,3 +298,43 @@ fn a_project_cannot_make_its_file_folder_a_link() {
         ran.status == 2 && ran.err.contains("is a link") && !elsewhere.path().join("a").exists()
     );
 }
+
+#[test]
+fn needs_prints_the_cargo_arguments_for_all_the_programs() {
+    let folder = folder(&[
+        ("main.il", "LD X0\nDDRVI K10 K100 Y0 Y4\nDSIN D0 D2\nEND\n"),
+        ("plc.toml", "link.protocol = \"modbus-rtu\"\n"),
+    ]);
+    fs::create_dir(folder.path().join("more")).unwrap();
+    fs::write(folder.path().join("more/basic.il"), "LD X0\nANI X1\nOUT Y0\nEND\n").unwrap();
+    fs::write(folder.path().join("more/mean.il"), "LD X0\nMEAN D0 D9 K4\nEND\n").unwrap();
+    assert_eq!(
+        rungvm(&folder, "needs more/basic.il").out,
+        "--no-default-features\n--config=env.RUNGVM_ROUTINES=''\n--config=env.RUNGVM_OPCODES='Cell'\n"
+    );
+    assert_eq!(
+        rungvm(&folder, "needs . more/mean.il").out,
+        "--no-default-features
+--features=rungvm/applied
+--features=rungvm/float
+--features=rungvm/hardware
+--features=rungvm/link-modbus
+--config=env.RUNGVM_ROUTINES='Mean,MoveRelative,Sine'
+--config=env.RUNGVM_OPCODES='Apply,Cell,Track'
+--config=env.RUNGVM_PROTOCOLS='modbus,fx,mc'
+"
+    );
+}
+
+#[test]
+fn an_array_in_c_is_the_image_and_has_the_name_of_its_file() {
+    let folder = folder(&[("main.il", MOTOR)]);
+    assert_eq!(rungvm(&folder, "build main.il -o main.rvm").status, 0);
+    assert_eq!(rungvm(&folder, "build main.il --format c -o star-delta.c").status, 0);
+    let source = fs::read_to_string(folder.path().join("star-delta.c")).unwrap();
+    let (_, array) = source.split_once("const uint8_t star_delta_image[] = {").unwrap();
+    let bytes = array.split("0x").skip(1).map(|hex| u8::from_str_radix(&hex[..2], 16).unwrap());
+    assert_eq!(bytes.collect::<Vec<_>>(), fs::read(folder.path().join("main.rvm")).unwrap());
+    let refused = rungvm(&folder, "build main.il --format c -o 2nd*.c");
+    assert!(refused.status == 2 && refused.err.contains("named after the file"), "{}", refused.err);
+}

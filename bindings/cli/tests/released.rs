@@ -20,8 +20,12 @@ fn build(program: &Path, output: &Path) -> Command {
 }
 
 fn merge(program: &Path, output: &Path) -> Output {
+    merge_into("descriptor-1/runtime.hex", program, output)
+}
+
+fn merge_into(runtime: &str, program: &Path, output: &Path) -> Output {
     let mut command = build(program, output);
-    command.args(["--format", "hex", "--runtime"]).arg(released("descriptor-1/runtime.hex"));
+    command.args(["--format", "hex", "--runtime"]).arg(released(runtime));
     command.output().unwrap()
 }
 
@@ -66,4 +70,27 @@ fn its_limit_on_ram_is_still_read() {
     let outcome = merge(&image, &folder.path().join("merged.hex"));
     let complaint = String::from_utf8_lossy(&outcome.stderr);
     assert!(complaint.contains("bytes of RAM, but this runtime has 39936"), "{complaint}");
+}
+
+/// That runtime was cut to MEAN and Modbus.
+#[test]
+fn a_runtime_with_descriptor_2_takes_only_what_it_lists() {
+    let folder = tempfile::tempdir().unwrap();
+    let merged = folder.path().join("merged.hex");
+    for (instruction, protocol, complaint) in [
+        ("MEAN D2 D1 K2", "modbus-rtu", None),
+        ("SUM D2 D1", "modbus-rtu", Some("the routine CountBits")),
+        ("ADD D2 K1 D1", "modbus-rtu", Some("the opcode Add16")),
+        ("MEAN D2 D1 K2", "omron", Some("protocol that this runtime lacks: omron")),
+    ] {
+        let link = format!("[link]\nprotocol = \"{protocol}\"\nmap = \"fx\"\nwhole_map = false");
+        fs::write(folder.path().join("plc.toml"), link).unwrap();
+        fs::write(folder.path().join("main.il"), format!("LD M8000\n{instruction}\nEND")).unwrap();
+        let outcome = merge_into("descriptor-2/runtime.hex", folder.path(), &merged);
+        let said = String::from_utf8_lossy(&outcome.stderr);
+        assert_eq!(outcome.status.success(), complaint.is_none(), "{said}");
+        assert!(said.contains(complaint.unwrap_or("wrote")), "{said}");
+        assert!(said.matches("this needs").count() <= 1, "{said}");
+    }
+    assert!(contents(&merged).contains(&(0x6_0000, b'R')));
 }

@@ -4,7 +4,7 @@ use embedded_io::{Read, ReadReady, Write};
 use rungvm::SerialFormat;
 use rungvm::hal::{Channel, Channels, Received, Unavailable};
 
-use crate::Clock;
+use crate::{Clock, Halt};
 
 /// A serial port. Its driver should buffer both ways under interrupts: the PLC reads only between
 /// scans, and waits while a write does.
@@ -21,7 +21,7 @@ pub struct Line<S> {
     /// When the latest byte was taken, until its packet has ended.
     last_heard_us: Option<u64>,
     /// The latest byte of a link or master port, until the next or silence.
-    #[cfg(feature = "links")]
+    #[cfg(feature = "link-modbus")]
     pub(crate) held: Option<u8>,
 }
 
@@ -33,7 +33,7 @@ impl<S: Serial> Line<S> {
             clock,
             format,
             last_heard_us: None,
-            #[cfg(feature = "links")]
+            #[cfg(feature = "link-modbus")]
             held: None,
         }
     }
@@ -64,6 +64,12 @@ impl<S: Serial> Line<S> {
             }
         }
         Ok(())
+    }
+
+    /// Says why there is no PLC, as a line of text, and waits until that has gone out.
+    pub fn report(&mut self, halt: Halt) {
+        _ = self.say(&mut "rungvm: ".bytes().chain(halt.text().bytes()).chain(*b"\r\n"));
+        _ = self.port.flush();
     }
 }
 

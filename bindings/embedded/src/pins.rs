@@ -3,7 +3,7 @@
 use embedded_hal::digital::{InputPin, OutputPin};
 use rungvm::{Hal, Inputs, Outputs};
 
-use crate::Clock;
+use crate::{Clock, FilteredPins};
 
 /// The smallest whole [`Hal`]: a clock, inputs from X0 up and outputs from Y0 up. High is on.
 ///
@@ -23,10 +23,23 @@ impl<I, O, const INPUTS: usize, const OUTPUTS: usize> Pins<I, O, INPUTS, OUTPUTS
         Self { clock, inputs, outputs, failures: 0 }
     }
 
+    /// The same pins with an FX's input filter, which D8020 and REFF set.
+    pub fn filtered(self) -> FilteredPins<I, O, INPUTS, OUTPUTS> {
+        FilteredPins::new(self)
+    }
+
     /// How often a pin has failed, as one on a port expander can. The total runs free and wraps.
     /// An input that fails reads as off.
     pub fn failures(&self) -> u32 {
         self.failures
+    }
+}
+
+impl<I: InputPin, O, const INPUTS: usize, const OUTPUTS: usize> Pins<I, O, INPUTS, OUTPUTS> {
+    pub(crate) fn is_on(&mut self, input: usize) -> bool {
+        let level = self.inputs.get_mut(input).map_or(Ok(false), I::is_high);
+        self.failures = self.failures.wrapping_add(level.is_err().into());
+        level.unwrap_or(false)
     }
 }
 
@@ -38,10 +51,8 @@ impl<I: InputPin, O: OutputPin, const INPUTS: usize, const OUTPUTS: usize> Hal
     }
 
     fn read_inputs(&mut self, inputs: &mut Inputs<'_>) {
-        for (number, pin) in self.inputs.iter_mut().enumerate().take(inputs.count()) {
-            let level = pin.is_high();
-            self.failures = self.failures.wrapping_add(level.is_err().into());
-            inputs.set(number, level.unwrap_or(false));
+        for number in 0..INPUTS.min(inputs.count()) {
+            inputs.set(number, self.is_on(number));
         }
     }
 

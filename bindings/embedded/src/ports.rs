@@ -1,7 +1,9 @@
 //! The link protocols on a [`Line`]. Call each between scans.
 
 use rungvm::hal::Received;
-use rungvm::link::{self, FxPort, Master, Port, ProgramMemory, Slave};
+use rungvm::link::{self, Slave};
+#[cfg(feature = "links")]
+use rungvm::link::{FxPort, Master, Port, ProgramMemory};
 use rungvm::{Hal, Vm};
 
 use crate::{Line, Serial};
@@ -14,6 +16,7 @@ const BYTES_PER_SCAN: usize = 256;
 impl<S: Serial> Line<S> {
     /// Serves a port of any protocol, up to its first reply. So a scan sees each write, and a
     /// program that has been downloaded can take over before anything else is served.
+    #[cfg(feature = "links")]
     #[inline(never)]
     pub fn serve(
         &mut self,
@@ -40,21 +43,29 @@ impl<S: Serial> Line<S> {
         }
     }
 
-    /// Answers T100M+, Omron and Modbus requests, in a firmware that needs no other protocol.
+    /// Answers T100M+, Omron and Modbus requests, up to the first reply.
     #[inline(never)]
     pub fn serve_link(&mut self, slave: &mut Slave, vm: &mut Vm<'_>, hal: &mut dyn Hal) {
+        let mut has_replied = false;
         for _ in 0..BYTES_PER_SCAN {
             let Some((byte, is_silent)) = self.hear_late() else { return };
-            let send: &mut link::Transmit<'_> = &mut |frame| _ = self.say(frame);
+            let send: &mut link::Transmit<'_> = &mut |frame| {
+                _ = self.say(frame);
+                has_replied = true;
+            };
             slave.receive(vm, hal, byte.as_slice(), send);
             if is_silent {
                 slave.silence(vm, hal, send);
+            }
+            if has_replied {
+                return;
             }
         }
     }
 
     /// Answers FX programming tools and panels, up to the first reply: that may be the end of a
     /// download, after which the program must change before anything else is served.
+    #[cfg(feature = "links")]
     #[inline(never)]
     pub fn serve_fx_port(
         &mut self,
@@ -78,6 +89,7 @@ impl<S: Serial> Line<S> {
 
     /// Asks other stations, as the first channel of master port `number`. At a stop, remote
     /// outputs go off before all else.
+    #[cfg(feature = "links")]
     #[inline(never)]
     pub fn run_master(&mut self, master: &mut Master<1>, number: u8, vm: &mut Vm<'_>) {
         let ours = link::Line { port: number, is_fallback: false };

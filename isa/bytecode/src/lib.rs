@@ -22,9 +22,13 @@ pub mod interrupt;
 #[doc(hidden)]
 pub mod layout;
 #[doc(hidden)]
+pub mod linked;
+#[doc(hidden)]
 pub mod macros;
 #[doc(hidden)]
 pub mod model;
+#[doc(hidden)]
+pub mod name_list;
 mod needs;
 #[doc(hidden)]
 pub mod opcode;
@@ -37,9 +41,11 @@ pub mod routine;
 
 pub use device::{Device, DeviceError, DeviceKind};
 pub use image::{Image, ImageError, InputRange, Parity, Place, SerialFormat, Type};
-pub use needs::{Features, Services};
+pub use needs::{Features, Protocols, Services};
 
 /// Without it, the smallest firmware is spared the checks of what it could not run anyway.
 const HAS_APPLIED: bool = cfg!(feature = "applied");
+/// Likewise, of the tables that say what is saved.
+const HAS_RETAIN: bool = cfg!(feature = "crc-table");
 /// Without it, firmware that takes downloads is spared the lowering of what it could not run.
 const HAS_FX3U: bool = cfg!(feature = "fx3u");

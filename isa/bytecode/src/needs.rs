@@ -1,6 +1,8 @@
 //! What an image asks of the runtime and of the host.
 
-use bitflags::bitflags;
+use bitflags::{Flags, bitflags};
+
+use crate::name_list::NameList;
 
 bitflags! {
     /// Optional parts of the runtime. Each is a Cargo feature of `rungvm`, named in lower case.
@@ -46,6 +48,41 @@ bitflags! {
     }
 }
 
+bitflags! {
+    /// Link protocols. Each is a Cargo feature of `rungvm`, named in lower case after `link-`.
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+    pub struct Protocols: u32 {
+        /// T100M+ host link.
+        const T100M = 1 << 0;
+        /// Omron Host Link.
+        const OMRON = 1 << 1;
+        /// Modbus RTU, ASCII and TCP.
+        const MODBUS = 1 << 2;
+        /// The programming port of an FX2N.
+        const FX = 1 << 3;
+        /// The MC protocol.
+        const MC = 1 << 4;
+    }
+}
+
+impl Protocols {
+    /// The protocols of a list, unless it names something else.
+    #[doc(hidden)]
+    pub const fn named(list: NameList<'_>) -> Option<Self> {
+        let (mut named, mut found) = (Self::empty(), 0);
+        let mut flags = Self::FLAGS;
+        while let [flag, later @ ..] = flags {
+            let times = list.times(flag.name());
+            if times > 0 {
+                named = named.union(*flag.value());
+            }
+            found += times;
+            flags = later;
+        }
+        if found == list.count() { Some(named) } else { None }
+    }
+}
+
 /// Prints flags as a list in lower case, such as `applied, float`.
 macro_rules! display_names {
     ($flags:ty) => {
@@ -66,3 +103,4 @@ macro_rules! display_names {
 
 display_names!(Features);
 display_names!(Services);
+display_names!(Protocols);

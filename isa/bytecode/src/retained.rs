@@ -186,31 +186,28 @@ impl Region {
         Part::from_id(self.part.get().try_into().ok()?)
     }
 
-    /// Those of its indexes that a layout has.
-    pub fn indexes(&self, layout: &Layout) -> Range<u16> {
-        let held = self.part().map_or(0..0, |part| layout.range(part.area()));
-        self.start.get().max(held.start)..self.end.get().min(held.end)
+    /// Its indexes, of which a layout may lack some.
+    pub fn indexes(&self) -> Range<u16> {
+        self.start.get()..self.end.get()
     }
 
-    /// The indexes that are stored, and how many of them make a block.
-    fn stored(&self, layout: &Layout) -> (Range<u16>, u16) {
-        let stored = self.part().filter(|&part| part != Part::TimerRun);
-        stored.map_or((0..0, 1), |part| (self.indexes(layout), part.per_block() as u16))
+    fn stored_part(&self) -> Option<Part> {
+        self.part().filter(|&part| part != Part::TimerRun)
     }
 
-    /// How many [`blocks`](Self::blocks) it has.
+    /// How many [blocks](Self::block_from) it has.
     pub fn block_count(&self, layout: &Layout) -> usize {
-        let (indexes, size) = self.stored(layout);
-        indexes.len().div_ceil(size.max(1).into())
+        let Some(part) = self.stored_part() else { return 0 };
+        let held = layout.held(part.area(), self.indexes());
+        held.map(|indexes| indexes.len().div_ceil(part.per_block().max(1))).sum()
     }
 
-    /// The indexes of each block that is stored.
-    pub fn blocks(&self, layout: &Layout) -> impl Iterator<Item = Range<u16>> + Clone + use<> {
-        let (indexes, size) = self.stored(layout);
-        let block = move |start: u16| {
-            (start < indexes.end).then(|| start..start.saturating_add(size).min(indexes.end))
-        };
-        core::iter::successors(block(indexes.start), move |before| block(before.end))
+    /// Its part, and the indexes of the first stored block at or above one. No block spans a gap.
+    pub fn block_from(&self, layout: &Layout, index: u16) -> Option<(Part, Range<u16>)> {
+        let part = self.stored_part()?;
+        let held = layout.held(part.area(), index.max(self.start.get())..self.end.get()).next()?;
+        let end = held.end.min(held.start.saturating_add(part.per_block() as u16));
+        Some((part, held.start..end))
     }
 }
 

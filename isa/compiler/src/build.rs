@@ -2,7 +2,7 @@
 
 use rungvm_isa::fx::{self, Platform, Style, Workspace};
 use rungvm_isa::image::{Assembler, Format, Plan, Section, Setting};
-use rungvm_isa::layout::Layout;
+use rungvm_isa::layout::{IndexBounds, Layout};
 use rungvm_isa::retained::{Region, include_change_tracking};
 
 use crate::backend::{Module, Object};
@@ -53,7 +53,7 @@ pub fn compile(sources: &Sources, options: &Options) -> Result<Program, Diagnost
         return Program::new(image.bytes.clone(), origin, diagnostics);
     }
     let settings = project.read_settings()?;
-    if let Some(novelty) = settings.link.novelty().filter(|_| options.format() == Format::V1) {
+    if let Some(novelty) = settings.novelty().filter(|_| options.format() == Format::V1) {
         let why = format!("plc.toml has {novelty}, which a runtime of image format 1 lacks");
         return Err(Diagnostic::error(Location::file(&sources.path), why).into());
     }
@@ -71,7 +71,8 @@ pub fn compile(sources: &Sources, options: &Options) -> Result<Program, Diagnost
         origin.outline.fill_in(&settings, &mut diagnostics);
     }
     let (ladder, model) = (origin.outline.ladder.as_ref(), origin.outline.model());
-    let platform = Platform { format: options.format(), model };
+    let bounds = IndexBounds(settings.memory.index_bounds());
+    let platform = Platform { format: options.format(), model, bounds };
     if let Some(ladder) = ladder.filter(|_| !diagnostics.has_errors()) {
         ladder.check_format(platform.format, &mut diagnostics);
         ladder.check(platform, &mut layout, &mut diagnostics);
@@ -94,6 +95,11 @@ pub fn compile(sources: &Sources, options: &Options) -> Result<Program, Diagnost
     origin.terminals = std::mem::take(&mut module.terminals);
     let too_large = |why| Diagnostic::error(Location::file(&sources.path), why);
     let object = Object::new(module, options.format(), &mut layout).map_err(too_large)?;
+    if settings.allows_gaps() && options.format() > Format::V1 {
+        layout.close_gaps_that_save_little();
+    } else {
+        layout.close_gaps();
+    }
     let retained: Vec<_> = settings
         .retain
         .latched(model::latched(model, ladder.and_then(|it| it.project.latched.as_ref())))

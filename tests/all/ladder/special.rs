@@ -148,7 +148,8 @@ fn every_device_that_the_vm_names_is_marked_as_working() {
     };
     let unmarked: Vec<_> = every_special_device().filter(is_named).filter(|d| !works(d)).collect();
     // M8028 works only on some models, and M8060 only marks the start of the error relays.
-    assert_eq!(unmarked, [device("M8028"), device("M8060")]);
+    // D8020 is only passed on to hosts, and D8065 set only by a download that is refused.
+    assert_eq!(unmarked, ["M8028", "M8060", "D8020", "D8065"].map(device));
 }
 
 /// Uses every service that has special devices, and fails in every way that sets some.

@@ -1,6 +1,7 @@
 //! Runs two builds of one program side by side, and compares all that a program or host can see.
 
 use proptest::prelude::*;
+use rungvm::AccessError::Absent;
 use rungvm::{Device, DeviceKind, Vm};
 use rungvm_compiler::{Options, Program};
 use rungvm_isa::opcode::{Instruction, Opcode};
@@ -55,7 +56,11 @@ impl Twins {
         prop_assert_eq!(a.fault(), b.fault(), "the fault of\n{}", list);
         for &device in &self.watched {
             let state = |vm: &Vm<'_>| (vm.bit(device), vm.word(device));
-            prop_assert_eq!(state(a), state(b), "{} of\n{}", device, list);
+            // Format 1 has no gaps, and so more devices.
+            let (bit, word) = state(a);
+            let is_in_gap =
+                a.image().layout().has_gaps() && [bit.err(), word.err()].contains(&Some(Absent));
+            prop_assert!(is_in_gap || state(a) == state(b), "{} of\n{}", device, list);
         }
         Ok(())
     }

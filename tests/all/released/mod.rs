@@ -59,6 +59,14 @@ fn an_image_with_every_opcode_of_version_2_runs() {
     scenario.run().unwrap_or_else(|why| panic!("{why}"));
 }
 
+#[test]
+fn an_image_with_gaps_and_bounds_runs() {
+    let bytes = stored("image-2/gaps.rvm", || compiled_today("image-2/gaps"));
+    assert!(Image::verify(&bytes).unwrap().layout().has_gaps());
+    let scenario = Scenario::read(&root().join("tests/released/image-2/gaps.scn")).unwrap();
+    scenario.run().unwrap_or_else(|why| panic!("{why}"));
+}
+
 /// One line for everything that a stored file names by a number.
 fn numbers() -> String {
     let opcodes = Opcode::ALL.iter().map(|&opcode| {

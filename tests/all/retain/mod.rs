@@ -259,7 +259,7 @@ fn devices_presets_and_the_station_survive_a_changed_program() {
     old.set_preset(device("C100"), Some(2)).unwrap();
     old.save_retained(&mut board).unwrap();
 
-    let changed = "LD M8000 / OUT C100 K50 / OUT T9 K70 / MOV D150 D151 / MOV D301 D900 / END";
+    let changed = "LD M8000 / OUT C100 K50 / OUT T9 K70 / MOV D150 D200 / MOV D300 D900 / END";
     let mut new = power_on(ladder_with(changed, &options(false, false)).bytes());
     new.restore_retained(&mut board).unwrap();
     assert_eq!(
@@ -296,4 +296,33 @@ fn what_a_host_writes_in_a_pause_is_saved_at_the_interval() {
     let mut next = power_on(program.bytes());
     next.restore_retained(&mut board_with(flash_of(&mut board).clone())).unwrap();
     assert_eq!(next.word(device("D300")), Ok(77));
+}
+
+#[test]
+fn while_erasing_is_forbidden_no_scan_erases_and_the_last_save_stands() {
+    let program = counting();
+    let (mut vm, mut board) = (power_on(program.bytes()), board_with(Flash::new(8)));
+    let erases = |board: &mut Board| flash_of(board).erases.iter().sum::<usize>();
+    vm.restore_retained(&mut board).unwrap();
+    while board.storage.as_mut().unwrap().is_erase_due() {
+        board.scan(&mut vm, 1);
+    }
+    board.storage.as_mut().unwrap().allow_erasing(false);
+    let (erases_before, mut saved) = (erases(&mut board), Vec::new());
+    let refusal = loop {
+        board.scan(&mut vm, 2);
+        match vm.save_retained(&mut board) {
+            Ok(()) => saved.push(scan_of(&vm)),
+            Err(why) => break why,
+        }
+    };
+    assert!(saved.len() > 2 && vm.is_save_overdue());
+    assert_eq!((refusal, erases(&mut board)), (StorageError::NeedsErase, erases_before));
+    assert_eq!((vm.fault().unwrap().kind(), vm.mode()), (FaultKind::Storage, Mode::Run));
+    assert_eq!(Some(session(program.image(), flash_of(&mut board).clone(), 0).0), saved.pop());
+
+    board.storage.as_mut().unwrap().allow_erasing(true);
+    vm.save_retained(&mut board).unwrap();
+    assert!(!vm.is_save_overdue());
+    assert_eq!(session(program.image(), flash_of(&mut board).clone(), 0).0, scan_of(&vm));
 }

@@ -39,7 +39,10 @@ pub(super) fn load(image: &[u8]) -> Option<Program> {
 
 fn repaired(image: &[u8]) -> Option<Vec<u8>> {
     let (header, rest) = image.split_at_checked(size_of::<Header>())?;
-    let (lengths, mut rest) = rest.split_at_checked(4 * Section::COUNT)?;
+    // Only an image with bounds for its indexes has the last section.
+    let has_bounds = usize::from(header[offset_of!(Header, sections)]) == Section::COUNT;
+    let directory = Section::COUNT - usize::from(!has_bounds);
+    let (lengths, mut rest) = rest.split_at_checked(4 * directory)?;
     let mut lengths: Vec<_> =
         lengths.as_chunks().0.iter().map(|&length| u32::from_le_bytes(length) as usize).collect();
     // Bytes that were put in or taken out count as code.
@@ -68,7 +71,7 @@ fn ram_size(ranges: &[u8]) -> Option<u32> {
     let mut layout = Layout::default();
     for range in ranges.chunks_exact(size_of::<AreaRange>()) {
         let [area, start, end] = [0, 2, 4].map(|at| u16::from_le_bytes([range[at], range[at + 1]]));
-        layout.include(Area::from_id(area as u8)?, start..end);
+        layout.read_row(Area::from_id(area as u8)?, start..end);
     }
     Some(layout.size() as u32)
 }

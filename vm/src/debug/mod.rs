@@ -3,12 +3,14 @@
 //! The host owns the [`Debugger`] and scans through it, so a VM that is not being debugged carries
 //! none of this.
 
+#[cfg(feature = "evidence")]
 mod evidence;
 mod snapshot;
 mod trace;
 
 use arrayvec::ArrayVec;
 #[doc(hidden)]
+#[cfg(feature = "evidence")]
 pub use evidence::{Evidence, Seen};
 use rungvm_isa::image::{Mark, MarkKind};
 use rungvm_isa::layout::Element;

@@ -87,18 +87,21 @@ impl Machine<'_> {
     fn run_items<T: Item>(&mut self, ram: Ram<'_>, items: &[T], hook: &impl Hook) {
         let tick = self.state.clock.tick();
         for item in items {
-            if let Err((cause, step)) = item.execute(ram, tick) {
+            if let Err((cause, step)) = verified::in_code(item).execute(ram, tick) {
                 self.report_item(cause, step, item);
             }
             hook.after_writes(self.memory);
+            // This keeps the loop from being unrolled there, which costs a short run a division.
+            #[cfg(all(target_arch = "arm", target_os = "none"))]
+            core::hint::black_box(());
         }
     }
 
     /// One call, so that the loop of a run keeps nothing in registers for it.
-    #[cfg_attr(feature = "debug", cold, inline(never))]
-    #[cfg_attr(not(feature = "debug"), inline(always), expect(unused_variables))]
+    #[cfg_attr(feature = "evidence", cold, inline(never))]
+    #[cfg_attr(not(feature = "evidence"), inline(always), expect(unused_variables))]
     fn report_item<T: Item>(&mut self, cause: Cause, step: u16, item: &T) {
-        #[cfg(feature = "debug")]
+        #[cfg(feature = "evidence")]
         self.gather_evidence_of_item(T::OPCODE, item.as_bytes());
         self.report_at(cause, Some(Place::Step(step.into())));
     }
@@ -123,22 +126,34 @@ impl<H: Hook> Interpreter<'_, '_, H> {
                     continue;
                 }};
             }
-            // Loading refuses an image with a class of opcodes that this build lacks.
+            // Loading refuses an image with an opcode that this build lacks.
+            macro_rules! if_linked {
+                ($form:ident $name:ident) => {
+                    if const { rungvm_isa::linked::has_opcode(Opcode::$name) } {
+                        go_on!(work_of!($form $name))
+                    }
+                };
+            }
+            macro_rules! work_of {
+                (Run When) => {
+                    self.when()
+                };
+                (Run $name:ident) => {
+                    self.run::<op::$name>()
+                };
+                ($form:ident $name:ident) => {
+                    <op::$name as Single>::execute(self)
+                };
+            }
             macro_rules! carry_out {
-                (Basic Run When) => {
-                    go_on!(self.when())
-                };
-                (Basic Run $name:ident) => {
-                    go_on!(self.run::<op::$name>())
-                };
                 (Basic $form:ident $name:ident) => {
-                    go_on!(<op::$name as Single>::execute(self))
+                    if_linked!($form $name)
                 };
                 (Applied $form:ident $name:ident) => {
-                    cfg_select! { feature = "applied" => carry_out!(Basic $form $name), _ => () }
+                    cfg_select! { feature = "applied" => if_linked!($form $name), _ => () }
                 };
                 (Float $form:ident $name:ident) => {
-                    cfg_select! { feature = "float" => carry_out!(Basic $form $name), _ => () }
+                    cfg_select! { feature = "float" => if_linked!($form $name), _ => () }
                 };
                 (Script $form:ident $name:ident) => {
                     ()

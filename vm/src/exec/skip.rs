@@ -4,6 +4,7 @@ use core::ops::ControlFlow::Continue;
 
 use rungvm_isa::opcode::op;
 
+use super::verified::in_code;
 use super::{Flow, Hook, Interpreter, Single};
 
 impl Single for op::Rejoin {
@@ -32,6 +33,7 @@ impl<'m, H: Hook> Interpreter<'_, 'm, H> {
                 self.untested = &[];
                 break last;
             };
+            let item = in_code(item);
             // Lowering has counted on relays being off, which a debugger may force on.
             if H::WATCHES
                 || (ram.is_closed(&item.a) && ram.is_closed(&item.b) && ram.is_closed(&item.c))

@@ -16,6 +16,9 @@ pub enum StorageError {
     /// A read, write or erase failed.
     #[error("the storage of retained data failed")]
     Hardware,
+    /// The save needs an erase, which the host does not [allow](Storage::allow_erasing) now.
+    #[error("saving the retained data needs an erase, which is not allowed now")]
+    NeedsErase,
 }
 
 /// Keeps a list of saves through a power cut. Each is either there whole or not at all.
@@ -49,6 +52,15 @@ pub trait Storage {
     /// Does a little work ahead of time, such as erasing a page. It is called in scans without a save.
     fn idle(&mut self) -> Result<(), StorageError> {
         Ok(())
+    }
+
+    /// Allows or forbids erasing, which can take a second. It is allowed at first. While it is
+    /// forbidden, [`idle`](Self::idle) does nothing, and a save that needs an erase fails.
+    fn allow_erasing(&mut self, _is_allowed: bool) {}
+
+    /// Whether [`idle`](Self::idle) has something to erase, which a later save will need.
+    fn is_erase_due(&mut self) -> bool {
+        false
     }
 
     /// Forgets every save, damaged or not.

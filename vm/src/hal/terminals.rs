@@ -5,7 +5,8 @@
 
 use core::cell::Cell;
 
-use crate::machine::memory::{Cells, store};
+use crate::machine::memory::{Cells, Memory, store};
+use crate::machine::special::INPUT_FILTER_MS;
 
 /// The input image, for [`Hal::read_inputs`](super::Hal::read_inputs) to fill.
 #[derive(Debug)]
@@ -13,9 +14,16 @@ pub struct Inputs<'a> {
     /// The number of `cells[0]`. It is above 0 when REF asks for some inputs only.
     pub(crate) first: usize,
     pub(crate) cells: &'a Cells,
+    pub(crate) memory: &'a Memory<'a>,
 }
 
 impl Inputs<'_> {
+    /// How long an input must keep a new level before it counts, for a host that filters them. For
+    /// X0 to X17 it is D8020 or the operand of REFF, from 0 to 60; for the others it is 10.
+    pub fn filter_ms(&self, number: usize) -> u8 {
+        if number <= 0o17 { self.memory.word(INPUT_FILTER_MS).clamp(0, 60) as u8 } else { 10 }
+    }
+
     /// Inputs from this number up are not wanted.
     #[inline]
     pub fn count(&self) -> usize {
@@ -75,7 +83,10 @@ impl Outputs<'_> {
         held.iter_mut()
             .zip(self.cells.iter().map(Cell::get))
             .for_each(|(level, on)| *level = on != 0);
-        beyond.fill(false);
+        // Filling nothing would still be a call.
+        if !beyond.is_empty() {
+            beyond.fill(false);
+        }
     }
 
     /// Whether [`get_all`](Self::get_all) would leave `levels` as they are. It may say no when an

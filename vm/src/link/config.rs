@@ -1,6 +1,6 @@
 //! The links section of an image, which the compiler writes from the `[link]` table.
 
-use rungvm_isa::{Device, DeviceKind, Image};
+use rungvm_isa::{Device, DeviceKind, Image, Protocols};
 use zerocopy::little_endian::{U16, U32};
 use zerocopy::{FromBytes, Immutable, KnownLayout, Unaligned};
 
@@ -39,6 +39,17 @@ pub enum Protocol {
 }
 
 impl Protocol {
+    /// What a runtime needs to answer it. For `Auto`, that is all three serial protocols.
+    #[inline(always)]
+    pub const fn family(self) -> Protocols {
+        match self {
+            Self::Auto => Protocols::T100M.union(Protocols::OMRON).union(Protocols::MODBUS),
+            Self::T100m => Protocols::T100M,
+            Self::Omron => Protocols::OMRON,
+            Self::ModbusRtu | Self::ModbusAscii | Self::ModbusTcp => Protocols::MODBUS,
+        }
+    }
+
     pub(super) fn from_id(id: u8) -> Option<Self> {
         use Protocol::*;
         [Auto, T100m, Omron, ModbusRtu, ModbusAscii, ModbusTcp].get(usize::from(id)).copied()
@@ -181,8 +192,11 @@ impl<'a> Config<'a> {
         Some(Self { station: vm.station().unwrap_or(config.station), ..config })
     }
 
+    /// Inlined, so that the linker drops a protocol that this build leaves out.
+    #[inline(always)]
     pub(super) fn speaks(&self, protocol: Protocol) -> bool {
-        self.protocol == Protocol::Auto || self.protocol == protocol
+        Vm::PROTOCOLS.contains(protocol.family())
+            && (self.protocol == Protocol::Auto || self.protocol == protocol)
     }
 }
 

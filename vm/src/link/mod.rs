@@ -27,6 +27,7 @@ mod config;
 mod fx;
 #[cfg(feature = "link-fx")]
 mod handover;
+mod linked;
 #[cfg(any(
     feature = "link-t100m",
     feature = "link-omron",

@@ -3,7 +3,7 @@
 #[cfg(feature = "link-mc")]
 use super::McPort;
 use super::{FxPort, ModbusTcp, ProgramMemory, Slave, Transmit, WrongProtocol};
-use crate::{Hal, Vm};
+use crate::{Hal, Protocols, Vm};
 
 /// A port that answers requests. It needs the features `link-modbus` and `link-fx`.
 ///
@@ -39,6 +39,10 @@ impl<const MC_BYTES: usize> Port<MC_BYTES> {
         send: &mut Transmit<'_>,
     ) -> Result<&'b [u8], WrongProtocol> {
         match self {
+            Self::Fx(_) if const { !Vm::PROTOCOLS.contains(Protocols::FX) } => Err(WrongProtocol),
+            Self::ModbusTcp(_) if const { !Vm::PROTOCOLS.contains(Protocols::MODBUS) } => {
+                Err(WrongProtocol)
+            }
             Self::Link(slave) => Ok(until_done(bytes, &mut |byte| {
                 slave.receive(vm, hal, &[byte], send);
                 slave.is_between_requests()
@@ -50,9 +54,11 @@ impl<const MC_BYTES: usize> Port<MC_BYTES> {
             Self::ModbusTcp(connection) => {
                 connection.receive_one(vm, hal, bytes, send).or(Err(WrongProtocol))
             }
-            // No such port can be made, and this keeps the protocol out of the flash.
+            // Without room no such port can be made, and this keeps the protocol out of the flash.
             #[cfg(feature = "link-mc")]
-            Self::Mc(_) if MC_BYTES == 0 => Err(WrongProtocol),
+            Self::Mc(_) if const { MC_BYTES == 0 || !Vm::PROTOCOLS.contains(Protocols::MC) } => {
+                Err(WrongProtocol)
+            }
             #[cfg(feature = "link-mc")]
             Self::Mc(port) => port.receive_one(vm, hal, bytes, send),
         }

@@ -21,7 +21,9 @@ impl<'t> Fields<'t> {
 
     pub fn number(&mut self, digits: usize, radix: u32) -> Option<u32> {
         self.take(digits)?.iter().try_fold(0u32, |number, &digit| {
-            number.checked_mul(radix)?.checked_add(char::from(digit).to_digit(radix)?)
+            // `to_digit` would link a panic for a radix that is not constant.
+            let value = char::from(digit).to_digit(16).filter(|&value| value < radix)?;
+            number.checked_mul(radix)?.checked_add(value)
         })
     }
 

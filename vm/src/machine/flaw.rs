@@ -140,7 +140,7 @@ rules! {
     BufferReach,
 }
 
-const IS_KEPT: bool = cfg!(feature = "debug");
+const IS_KEPT: bool = cfg!(feature = "evidence");
 
 // From the top, a cause has 4 bits for one more than the operand's position, and 6 for the flaw's
 // tag. The rest are the figures of the flaw, which is always error 6706, or else the plain cause.

@@ -51,6 +51,22 @@ pub(crate) fn clear(cells: &Cells) {
     cells.iter().for_each(|cell| cell.set(0));
 }
 
+/// As `clear`, for the bits of one instruction. A Cortex-M's `memset` is slow on so few.
+#[cfg(feature = "applied")]
+#[inline(always)]
+pub(crate) fn clear_bits(bits: &Cells) {
+    #[cfg(all(target_arch = "arm", target_os = "none", not(feature = "aligned")))]
+    if let Some(last) = bits.last_chunk::<16>() {
+        for chunk in bits.as_chunks::<16>().0 {
+            store(chunk, [0_u8; 16]);
+            // Or the loop would become `memset` again.
+            core::hint::black_box(());
+        }
+        return store(last, [0_u8; 16]);
+    }
+    clear(bits);
+}
+
 /// Stores a value over and over, as often as it fits.
 #[cfg(feature = "applied")]
 #[inline]
@@ -64,6 +80,7 @@ pub(crate) fn copy(from: &Cells, to: &Cells) {
     let count = from.len().min(to.len());
     let (Some(from), Some(to)) = (from.get(..count), to.get(..count)) else { return };
     match count {
+        _ if rungvm_isa::linked::IS_CUT => copy_in_pieces::<1>(from, to),
         16.. => copy_in_pieces::<16>(from, to),
         4.. => copy_in_pieces::<4>(from, to),
         _ => copy_in_pieces::<1>(from, to),
@@ -88,7 +105,7 @@ fn copy_in_pieces<const N: usize>(from: &Cells, to: &Cells) {
 }
 
 /// All of a VM's RAM.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct Memory<'m> {
     pub cells: &'m Cells,
     pub layout: &'m Layout,
@@ -105,7 +122,7 @@ impl<'m> Memory<'m> {
         self.cells.get(self.layout.bytes(area)).unwrap_or_default()
     }
 
-    /// The cells from an element to the end of its area.
+    /// The cells from an element to the end of its extent.
     #[inline]
     pub fn from(self, first: Element) -> &'m Cells {
         self.layout.bytes_from(first).and_then(|bytes| self.cells.get(bytes)).unwrap_or_default()
@@ -113,10 +130,8 @@ impl<'m> Memory<'m> {
 
     /// The cells of those elements from `first` to `last` that the layout has.
     pub fn range(self, area: Area, first: u16, last: u16) -> &'m Cells {
-        let first = first.max(self.layout.range(area).start);
-        let bytes = (usize::from(last) + 1).saturating_sub(first.into()) * area.unit();
-        let rest = self.from(area.at(first));
-        rest.get(..bytes).unwrap_or(rest)
+        let bytes = self.layout.bytes_of(area, first..last.saturating_add(1));
+        self.cells.get(bytes).unwrap_or_default()
     }
 
     /// The cells from a bit on. Most flags lie where the compiler can work it out.
@@ -159,12 +174,11 @@ impl<'m> Memory<'m> {
         store(self.from(element), value);
     }
 
-    /// The indexes of the bits that are on in part of an area, lowest first.
-    pub fn bits_on(self, area: Area, first: u16, last: u16) -> impl Iterator<Item = u16> {
-        let indexes = first.max(self.layout.range(area).start)..=last;
-        indexes
-            .zip(self.range(area, first, last))
-            .filter(|(_, bit)| bit.get() != 0)
-            .map(|(index, _)| index)
+    /// The index of the lowest bit that is on in part of an area.
+    pub fn first_on(self, area: Area, first: u16, last: u16) -> Option<u16> {
+        self.layout.held(area, first..last.saturating_add(1)).find_map(|indexes| {
+            let bits = self.from(area.at(indexes.start)).get(..indexes.len())?;
+            Some(indexes.start + bits.iter().position(|bit| bit.get() != 0)? as u16)
+        })
     }
 }

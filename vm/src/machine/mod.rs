@@ -5,7 +5,8 @@ pub(crate) mod arithmetic;
     feature = "hardware",
     feature = "link-t100m",
     feature = "link-omron",
-    feature = "link-modbus"
+    feature = "link-modbus",
+    feature = "link-mc"
 ))]
 pub(crate) mod civil;
 pub(crate) mod clock;
@@ -77,7 +78,7 @@ pub(crate) struct State {
     /// The latest fault.
     pub fault: Option<Fault>,
     /// What the latest operation error had to work with.
-    #[cfg(feature = "debug")]
+    #[cfg(feature = "evidence")]
     pub evidence: crate::debug::Evidence,
     /// Whether there has been an operation error since buffer memory was last fetched.
     #[cfg(feature = "fx3u")]
@@ -104,10 +105,16 @@ impl State {
 
     /// A copy for another VM. It has no offsets into this one's code, which the interpreter would
     /// follow unchecked: see `exec::verified`.
+    #[cfg(feature = "debug")]
     pub fn without_positions(&self) -> Self {
-        let mut copy = Self { thread: Thread::default(), ..self.clone() };
-        copy.take_suspended();
+        let mut copy = self.clone();
+        copy.forget_positions();
         copy
+    }
+
+    pub fn forget_positions(&mut self) {
+        self.thread = Thread::default();
+        self.take_suspended();
     }
 
     pub fn forget_run(&mut self) {
@@ -131,7 +138,7 @@ impl Machine<'_> {
     #[inline(always)]
     pub fn read_inputs(&mut self) {
         if let Some(cells) = self.memory.cells.get(self.memory.layout.bytes(Area::Input)) {
-            self.hal.read_inputs(&mut Inputs { first: 0, cells });
+            self.hal.read_inputs(&mut Inputs { first: 0, cells, memory: &self.memory });
         }
     }
 
@@ -149,7 +156,7 @@ impl Machine<'_> {
     /// Records an operation error of the instruction at a code offset. The scan goes on.
     #[cold]
     pub fn report(&mut self, cause: Cause, offset: Option<u32>) {
-        #[cfg(feature = "debug")]
+        #[cfg(feature = "evidence")]
         self.gather_evidence(cause, offset);
         #[cfg(feature = "debug")]
         let cause = cause.plain();

@@ -24,6 +24,7 @@ pub const CALENDAR_FREEZE: Element = m(8016);
 pub const CALENDAR_PRESENT: Element = m(8018);
 pub const CALENDAR_ERROR: Element = m(8019);
 pub const ZERO: Element = m(8020);
+pub const INPUT_FILTER_MS: Element = d(8020);
 pub const BORROW: Element = m(8021);
 pub const CARRY: Element = m(8022);
 pub const BLOCK_MOVE_REVERSED: Element = m(8024);

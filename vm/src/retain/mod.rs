@@ -33,6 +33,8 @@ pub(crate) enum Link {
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Retention {
     pub link: Link,
+    /// Whether the latest save needed an erase that the host did not allow.
+    pub awaits_erase: bool,
     /// 0 for never.
     interval_us: u64,
     /// Whether the host has replaced the project's interval.
@@ -138,14 +140,15 @@ impl Machine<'_> {
         let saved = match changes.len() {
             0 if link == Link::InStep => return Ok(()),
             length if link == Link::InStep && length <= storage.room() => {
-                changes.write(length, |bytes| storage.append(length, bytes))
+                changes.write(length, &mut |bytes| storage.append(length, bytes))
             }
             _ => {
                 let whole = records::Save::whole(memory, regions);
                 let length = whole.len();
-                whole.write(length, |bytes| storage.replace(length, bytes))
+                whole.write(length, &mut |bytes| storage.replace(length, bytes))
             }
         };
+        self.state.retention.awaits_erase = saved == Err(StorageError::NeedsErase);
         memory.set_bit(RETENTION_FAILED, saved.is_err());
         self.note_saved();
         saved.inspect_err(|_| self.report_storage_failure())

@@ -14,6 +14,7 @@ use crate::machine::memory::{Cells, Memory, load, store};
 const FORMAT_VERSION: u8 = 1;
 /// Part, count, first index (2 bytes) and name (4 bytes).
 const HEAD_BYTES: usize = 8;
+const RECORD_BYTES: usize = HEAD_BYTES + BLOCK_BYTES;
 
 /// Some retained elements that are saved together.
 #[derive(Clone)]
@@ -35,15 +36,37 @@ fn cells_of(memory: Memory<'_>, part: Part, index: u16) -> &Cells {
     memory.from(part.area().at(index)).get(part.bytes()).unwrap_or_default()
 }
 
+/// Every block, in order. Written out, since chains of adapters take two kilobytes of flash.
+struct Blocks<'m> {
+    memory: Memory<'m>,
+    regions: &'m [Region],
+    /// Where the next block of the first region may start.
+    from: u16,
+    saved_sums: &'m Cells,
+}
+
+impl<'m> Iterator for Blocks<'m> {
+    type Item = Block<'m>;
+
+    #[inline(never)]
+    fn next(&mut self) -> Option<Block<'m>> {
+        loop {
+            let (region, later) = self.regions.split_first()?;
+            if let Some((part, indexes)) = region.block_from(self.memory.layout, self.from) {
+                let saved_sum = self.saved_sums;
+                self.saved_sums = saved_sum.get(size_of::<u32>()..).unwrap_or_default();
+                self.from = indexes.end;
+                return Some(Block { memory: self.memory, region, part, indexes, saved_sum });
+            }
+            self.regions = later;
+            self.from = 0;
+        }
+    }
+}
+
 impl<'m> Block<'m> {
-    fn all(memory: Memory<'m>, regions: &'m [Region]) -> impl Iterator<Item = Self> + Clone {
-        let blocks = regions.iter().flat_map(move |region| {
-            region.blocks(memory.layout).map(move |indexes| (region, indexes))
-        });
-        (0..).zip(blocks).filter_map(move |(number, (region, indexes)): (usize, _)| {
-            let saved_sum = memory.area(Area::SavedSum).get(4 * number..).unwrap_or_default();
-            Some(Self { memory, region, part: region.part()?, indexes, saved_sum })
-        })
+    fn all(memory: Memory<'m>, regions: &'m [Region]) -> Blocks<'m> {
+        Blocks { memory, regions, from: 0, saved_sums: memory.area(Area::SavedSum) }
     }
 
     fn data_bytes(&self) -> usize {
@@ -59,10 +82,11 @@ impl<'m> Block<'m> {
         if within.len() == unit {
             slots.zip(cells).for_each(|(byte, cell)| *byte = cell.get());
         } else {
-            let wanted = cells
-                .chunks(unit.max(1))
-                .flat_map(|element| element.get(within.clone()).unwrap_or_default());
-            slots.zip(wanted.map(Cell::get)).for_each(|(byte, value)| *byte = value);
+            let mut slots = slots;
+            for element in cells.chunks(unit.max(1)).take(self.indexes.len()) {
+                let wanted = element.get(within.clone()).unwrap_or_default();
+                wanted.iter().zip(&mut slots).for_each(|(cell, byte)| *byte = cell.get());
+            }
         }
         data
     }
@@ -83,13 +107,15 @@ impl<'m> Block<'m> {
         self.part == Part::Variable || self.data() != [0; BLOCK_BYTES]
     }
 
-    fn record(&self) -> impl Iterator<Item = u8> + use<> {
+    /// Fills in its record, and gives the length.
+    fn record(&self, record: &mut [u8; RECORD_BYTES]) -> usize {
         let [low, high] =
             self.indexes.start.wrapping_sub(origin(self.part, self.region)).to_le_bytes();
-        let head = [self.part as u8, self.indexes.len() as u8, low, high]
-            .into_iter()
-            .chain(self.region.name.to_bytes());
-        head.chain(self.data().into_iter().take(self.data_bytes()))
+        let place = [self.part as u8, self.indexes.len() as u8, low, high];
+        let cells = Cell::from_mut(record.as_mut_slice()).as_slice_of_cells();
+        store(cells, [place, self.region.name.to_bytes()]);
+        store(cells.get(HEAD_BYTES..).unwrap_or_default(), self.data());
+        HEAD_BYTES + self.data_bytes()
     }
 }
 
@@ -122,9 +148,19 @@ impl<'m> Save<'m> {
 
     /// Lends its bytes, given its [`len`](Self::len). Returning them would copy them up the stack.
     #[inline(never)]
-    pub fn write<T>(self, length: usize, to: impl FnOnce(&mut dyn Iterator<Item = u8>) -> T) -> T {
-        let mut records = self.blocks().flat_map(|block| block.record());
-        to(&mut (length > 0).then_some(FORMAT_VERSION).into_iter().chain(&mut records))
+    pub fn write(
+        self,
+        length: usize,
+        to: &mut dyn FnMut(&mut dyn Iterator<Item = u8>) -> Result<(), StorageError>,
+    ) -> Result<(), StorageError> {
+        let (mut blocks, mut record) = (self.blocks(), [FORMAT_VERSION; RECORD_BYTES]);
+        let mut unsent = 0..usize::from(length > 0);
+        to(&mut core::iter::from_fn(|| {
+            if unsent.is_empty() {
+                unsent = 0..blocks.next()?.record(&mut record);
+            }
+            record.get(unsent.next()?).copied()
+        }))
     }
 }
 
@@ -159,9 +195,7 @@ pub(super) fn apply(
             let value = take::<4>(save, part.bytes().len())?;
             for region in regions.iter().filter(is_same) {
                 let index = u16::try_from(stored + u32::from(origin(part, region))).ok();
-                if let Some(index) =
-                    index.filter(|index| region.indexes(memory.layout).contains(index))
-                {
+                if let Some(index) = index.filter(|index| region.indexes().contains(index)) {
                     cells_of(memory, part, index)
                         .iter()
                         .zip(value)

@@ -25,11 +25,6 @@ pub(crate) fn require(condition: bool) -> Outcome {
     if condition { Ok(()) } else { Err(Cause::OUT_OF_RANGE) }
 }
 
-#[inline(always)]
-fn moved(first: Element, by: i32) -> Option<Element> {
-    Some(first.area.at(u16::try_from(by.checked_add(first.index.into())?).ok()?))
-}
-
 /// Where one value lies.
 enum Found<'m> {
     Words(&'m Cells),
@@ -105,7 +100,7 @@ impl<'m> Call<'_, 'm> {
         let mode = argument.mode().ok_or(Cause::OUT_OF_RANGE)?;
         let Some(register) = argument.index() else { return Ok(mode) };
         let by = self.index_in(register);
-        let moved = |first| moved(first, by).ok_or(Cause::OUT_OF_RANGE);
+        let moved = |first| self.moved(first, by).ok_or(Cause::OUT_OF_RANGE);
         Ok(match mode {
             Mode::Integer(value) => Mode::Integer(value.wrapping_add(by)),
             Mode::Float(_) | Mode::Span(_) => mode,
@@ -113,6 +108,54 @@ impl<'m> Call<'_, 'm> {
             Mode::Group(first, bits) => Mode::Group(moved(first)?, bits),
             Mode::WordBit(word, bit) => Mode::WordBit(moved(word)?, bit),
         })
+    }
+
+    /// The element that an index picks, unless it is outside the project's bounds.
+    #[inline(always)]
+    fn moved(&self, first: Element, by: i32) -> Option<Element> {
+        let index = u16::try_from(by.checked_add(first.index.into())?).ok()?;
+        (!self.machine.image.has_index_bounds() || self.bounds_of(first).contains(&index))
+            .then_some(first.area.at(index))
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn bounds_of(&self, element: Element) -> core::ops::Range<u16> {
+        self.machine.image.index_bounds().around(element)
+    }
+
+    /// The cells from an operand's element on, to the end of its extent or of its index's bounds.
+    #[inline(always)]
+    pub fn cells_from(&self, position: usize, first: Element) -> &'m Cells {
+        match self.machine.image.has_index_bounds() {
+            true => self.bounded_cells_from(position, first),
+            false => self.memory.from(first),
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn bounded_cells_from(&self, position: usize, first: Element) -> &'m Cells {
+        let cells = self.memory.from(first);
+        if !self.is_indexed(position) {
+            return cells;
+        }
+        let elements = self.bounds_of(first).end.saturating_sub(first.index);
+        cells.get(..usize::from(elements) * first.area.unit()).unwrap_or(cells)
+    }
+
+    /// For an instruction that may stop short at the end of an area, but not at a project's bound.
+    #[inline]
+    pub fn require_within_bounds(&self, position: usize, count: usize) -> Outcome {
+        if !self.machine.image.has_index_bounds() || !self.is_indexed(position) {
+            return Ok(());
+        }
+        match self.mode(position)?.element() {
+            Some(first) if self.bounds_of(first).end < first.area.capacity() => {
+                self.values(position, count).map(drop)
+            }
+            _ => Ok(()),
+        }
     }
 
     #[inline(always)]
@@ -137,8 +180,12 @@ impl<'m> Call<'_, 'm> {
         wide: bool,
     ) -> Result<Values<'m>, Cause> {
         let values = match self.arguments.get(position).and_then(Argument::plain_memory) {
-            Some(first) => Values::of_memory(self.memory, first, wide),
-            None => Values::new(self.memory, self.mode(position)?, wide),
+            Some(first) => Values::of_memory(self.memory.from(first), first.area, wide),
+            None => {
+                let mode = self.mode(position)?;
+                let cells = mode.element().map(|first| self.cells_from(position, first));
+                Values::in_cells(cells.unwrap_or_default(), mode, wide)
+            }
         };
         let values = values.at_least(count).map_err(blame(position))?;
         self.charge(VALUE_WORK * count);
@@ -176,9 +223,9 @@ impl<'m> Call<'_, 'm> {
         let argument = self.arguments.get(position)?;
         let (mut first, bits) = argument.unresolved()?;
         if let Some(register) = argument.index() {
-            first = moved(first, self.index_in(register))?;
+            first = self.moved(first, self.index_in(register))?;
         }
-        let cells = self.memory.from(first);
+        let cells = self.cells_from(position, first);
         match (first.area.unit(), bits) {
             (2, None) => cells.get(..if wide { 4 } else { 2 }).map(Found::Words),
             (1, _) => cells.get(..bits.unwrap_or(1).into()).map(Found::Bits),

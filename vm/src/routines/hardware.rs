@@ -1,9 +1,10 @@
 //! What the instructions that use the HAL's optional services keep, and do, between scans.
 
 use rungvm_isa::layout::Area;
+use rungvm_isa::opcode::Opcode;
 use rungvm_isa::record::Slot;
 use rungvm_isa::routine::Routine;
-use rungvm_isa::{Features, Image, Services};
+use rungvm_isa::{Features, Image, Services, linked};
 
 use crate::hal::Unavailable;
 use crate::machine::Machine;
@@ -11,6 +12,11 @@ use crate::machine::fault::Cause;
 use crate::machine::memory::{Cells, Memory, load};
 use crate::routines::ladder::{calendar, interrupts};
 use crate::routines::motion::axes;
+
+// A build without their routines or opcodes does not link the work between scans either.
+const HAS_FAST_COUNTERS: bool = linked::uses(Services::PULSE_INPUTS);
+const HAS_INTERRUPTS: bool = linked::has_opcode(Opcode::Serve);
+const HAS_AXES: bool = linked::uses(Services::PULSE_OUTPUTS);
 
 /// What the VM remembers of its hardware between scans.
 #[derive(Clone, Debug, Default)]
@@ -56,13 +62,13 @@ impl Machine<'_> {
     /// Brings in what the hardware has done since the scan before.
     #[inline]
     pub fn sense_pulses(&mut self, is_first: bool) -> Result<(), Cause> {
-        if self.state.hardware.axes.iter().any(|axis| axis.is_driven) {
+        if HAS_AXES && self.state.hardware.axes.iter().any(|axis| axis.is_driven) {
             self.count_sent_pulses();
         }
-        if self.has_interrupts() {
+        if HAS_INTERRUPTS && self.has_interrupts() {
             self.gather_interrupts(is_first);
         }
-        if self.image.services().contains(Services::PULSE_INPUTS) {
+        if HAS_FAST_COUNTERS && self.image.services().contains(Services::PULSE_INPUTS) {
             self.advance_fast_counters()?;
         }
         Ok(())
@@ -71,6 +77,6 @@ impl Machine<'_> {
     /// Whether any axis has an order, or may still be sending.
     #[inline]
     pub fn is_moving(&self) -> bool {
-        self.state.hardware.axes.iter().any(|axis| !axis.is_at_rest())
+        HAS_AXES && self.state.hardware.axes.iter().any(|axis| !axis.is_at_rest())
     }
 }

@@ -1,7 +1,7 @@
 //! The library routines: every instruction that has no opcode of its own.
 
 mod call;
-#[cfg(feature = "debug")]
+#[cfg(feature = "evidence")]
 mod evidence;
 #[cfg(feature = "fx3u")]
 mod fx3u;
@@ -22,6 +22,7 @@ mod values;
 use core::cell::Cell;
 
 pub(crate) use call::{Call, Outcome, require};
+use rungvm_isa::linked;
 use rungvm_isa::opcode::{Argument, RoutineId, op};
 use rungvm_isa::record::Slot;
 use rungvm_isa::routine::{Cost, Routine, Timing};
@@ -68,7 +69,7 @@ impl Machine<'_> {
         drive: bool,
         slot: Slot,
     ) -> (Outcome, Slot) {
-        let Some(row) = table::ROWS.get(usize::from(routine.0)) else { return (Ok(()), slot) };
+        let Some(row) = table::ROWS.get(linked::row_of(routine.0)) else { return (Ok(()), slot) };
         self.watchdog.charge_call(row.cost.call);
         let (memory, work) = (self.memory, &Cell::new(0));
         let mut call = Call { machine: self, memory, arguments, options, drive, slot, work };

@@ -1,5 +1,6 @@
 //! The function of each routine. One that has none does not compile.
 
+use rungvm_isa::linked;
 #[cfg(feature = "float")]
 use rungvm_isa::opcode::FloatOperator;
 use rungvm_isa::routine::{Cost, Routine};
@@ -35,14 +36,17 @@ pub(super) struct Row {
     pub cost: Cost,
 }
 
-/// By the routine's number.
+/// By [`linked::row_of`].
 #[allow(clippy::indexing_slicing, reason = "a bad index here fails the build")]
-pub(super) static ROWS: [Row; Routine::ALL.len()] = {
+pub(super) static ROWS: [Row; linked::ROWS] = {
     let mut rows = [Row { function: left_out, cost: Cost { call: 0, block: 0 } }; _];
     let mut number = 0;
     while number < Routine::ALL.len() {
         let routine = Routine::ALL[number];
-        rows[number] = Row { function: function(routine), cost: routine.cost() };
+        if linked::has_routine(routine) {
+            rows[linked::row_of(number as u8)] =
+                Row { function: function(routine), cost: routine.cost() };
+        }
         number += 1;
     }
     rows

@@ -1,12 +1,14 @@
 //! General operands, resolved to rows of values.
 
-use rungvm_isa::layout::Element;
+use rungvm_isa::layout::Area;
 use rungvm_isa::opcode::Mode;
 
 use super::call::VALUE_WORK;
 use crate::machine::arithmetic::{pack, unpack};
 use crate::machine::fault::Cause;
-use crate::machine::memory::{self, Cells, Memory, load, store};
+#[cfg(feature = "hardware")]
+use crate::machine::memory::Memory;
+use crate::machine::memory::{self, Cells, load, store};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(u32)]
@@ -48,26 +50,32 @@ pub(crate) struct Values<'m> {
 
 impl<'m> Values<'m> {
     /// The values of an operand, whose index has been applied.
+    #[cfg(feature = "hardware")]
     pub fn new(memory: Memory<'m>, mode: Mode, wide: bool) -> Self {
-        let (cells, format) = match mode {
-            Mode::Integer(value) => (Default::default(), Format::Constant(value)),
-            Mode::Float(value) => (Default::default(), Format::Constant(value.to_bits() as i32)),
-            Mode::Memory(first) => return Self::of_memory(memory, first, wide),
-            Mode::Group(first, bits) => (memory.from(first), Format::Groups(bits)),
-            Mode::Span(_) => (Default::default(), Format::Words),
-            Mode::WordBit(word, bit) => (memory.from(word), Format::WordBits(bit)),
+        Self::in_cells(mode.element().map_or(&[], |first| memory.from(first)), mode, wide)
+    }
+
+    /// The same, given the cells from its element on.
+    pub fn in_cells(cells: &'m Cells, mode: Mode, wide: bool) -> Self {
+        let format = match mode {
+            Mode::Integer(value) => Format::Constant(value),
+            Mode::Float(value) => Format::Constant(value.to_bits() as i32),
+            Mode::Memory(first) => return Self::of_memory(cells, first.area, wide),
+            Mode::Group(_, bits) => Format::Groups(bits),
+            Mode::Span(_) => Format::Words,
+            Mode::WordBit(_, bit) => Format::WordBits(bit),
         };
         Self { cells, format, width: Width::of(wide) }
     }
 
     #[inline(always)]
-    pub fn of_memory(memory: Memory<'m>, first: Element, wide: bool) -> Self {
-        let format = match first.area.unit() {
+    pub fn of_memory(cells: &'m Cells, area: Area, wide: bool) -> Self {
+        let format = match area.unit() {
             1 => Format::Groups(1),
             2 if !wide => Format::Words,
             _ => Format::Pairs,
         };
-        Self { cells: memory.from(first), format, width: Width::of(wide) }
+        Self { cells, format, width: Width::of(wide) }
     }
 
     /// How many values there are up to the end of the area.

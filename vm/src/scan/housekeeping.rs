@@ -106,14 +106,17 @@ pub(crate) fn watch_states(memory: Memory<'_>) {
     let (first, last) = ANNUNCIATORS;
     let as_word = |state: Option<u16>| state.map_or(-1, |state| state as i16);
     if memory.bit(WATCH_STATES) {
-        let above = memory.bits_on(Area::State, last + 1, u16::MAX);
-        let mut active = memory.bits_on(Area::State, 0, first - 1).chain(above);
-        let lowest: [i16; 8] = core::array::from_fn(|_| as_word(active.next()));
-        store(memory.from(ACTIVE_STATES), lowest);
+        let mut from = 0;
+        for register in 0..8 {
+            let below = memory.first_on(Area::State, from, first - 1);
+            let active =
+                below.or_else(|| memory.first_on(Area::State, from.max(last + 1), u16::MAX));
+            from = active.map_or(u16::MAX, |state| state + 1);
+            memory.set_word(ACTIVE_STATES.area.at(ACTIVE_STATES.index + register), as_word(active));
+        }
     }
     if memory.bit(WATCH_ANNUNCIATORS) {
-        memory
-            .set_word(LOWEST_ANNUNCIATOR, as_word(memory.bits_on(Area::State, first, last).next()));
+        memory.set_word(LOWEST_ANNUNCIATOR, as_word(memory.first_on(Area::State, first, last)));
     }
     memory.set_bit(ANY_STATE, memory.bit(WATCH_STATES) && memory.word(ACTIVE_STATES) >= 0);
     memory.set_bit(

@@ -21,7 +21,7 @@ fn clear_part(memory: Memory<'_>, part: Part, indexes: Range<u16>) {
 pub(crate) fn clear_latched(memory: Memory<'_>, regions: &[Region]) {
     for region in regions {
         if let Some(part) = region.part().filter(|part| part.is_device()) {
-            clear_part(memory, part, region.indexes(memory.layout));
+            clear_part(memory, part, region.indexes());
         }
     }
 }

@@ -7,7 +7,6 @@ use rungvm_isa::layout::Area;
 use rungvm_isa::record::{CounterRecord, LongCounterRecord, Slot, TimerRecord};
 
 use crate::Vm;
-use crate::machine::State;
 use crate::machine::memory::{Cells, Memory, store};
 
 /// The PLC is in the middle of a scan, at a breakpoint.
@@ -28,9 +27,12 @@ impl Vm<'_> {
         }
         let memory = Memory::new(self.ram, self.image.layout());
         for area in Area::ALL.iter().copied().filter(|area| area.is_addressed()) {
-            let first =
-                area.at(memory.layout.range(area).start.max(old.image.layout().range(area).start));
-            fill(memory.from(first), old.bytes_from(first));
+            for indexes in memory.layout.extents(area) {
+                for in_both in old.image.layout().held(area, indexes) {
+                    let first = area.at(in_both.start);
+                    fill(memory.from(first), old.bytes_from(first));
+                }
+            }
         }
         // Variables mostly keep their order, so the search goes on from the last match.
         let mut after_match = old.image.symbols();
@@ -51,12 +53,15 @@ impl Vm<'_> {
         release_resets(memory);
         carry_keyed_memory(memory, self.image.keys(), old);
 
-        self.state = State {
-            needs_attention: true,
-            #[cfg(feature = "retain")]
-            retention: self.state.retention.taking_over(old.state.retention),
-            ..old.state.without_positions()
-        };
+        #[cfg(feature = "retain")]
+        let retention = self.state.retention.taking_over(old.state.retention);
+        self.state.clone_from(&old.state);
+        self.state.forget_positions();
+        self.state.needs_attention = true;
+        #[cfg(feature = "retain")]
+        {
+            self.state.retention = retention;
+        }
         #[cfg(feature = "hardware")]
         self.state.hardware.note_program(&self.image);
         Ok(())

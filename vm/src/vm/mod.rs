@@ -3,15 +3,16 @@
 pub(crate) mod change;
 pub(crate) mod control;
 pub(crate) mod devices;
-#[cfg(feature = "macros")]
 pub(crate) mod panel;
 mod presets;
 #[cfg(feature = "retain")]
 mod retained;
 pub(crate) mod variables;
 
+use core::mem::MaybeUninit;
+
 use rungvm_isa::layout::Element;
-use rungvm_isa::{Features, Image, Services};
+use rungvm_isa::{Features, Image, ImageError, Services};
 
 use crate::hal::{self, Hal};
 use crate::machine::fault::Fault;
@@ -35,6 +36,12 @@ pub enum LoadError {
     /// This build of the runtime lacks these features.
     #[error("the image needs Cargo features that this build of rungvm lacks: {0}")]
     Features(Features),
+    /// The image or the RAM starts at an odd address, which the feature `aligned` does not allow.
+    #[error("this build of rungvm needs the image and the RAM at even addresses")]
+    Alignment,
+    /// The bytes do not verify.
+    #[error(transparent)]
+    Image(#[from] ImageError),
 }
 
 /// A PLC.
@@ -62,27 +69,61 @@ impl<'a> Vm<'a> {
 
     /// Powers a PLC on. It uses, and clears, the first [`Image::ram_size`] bytes of `ram`.
     pub fn new(image: Image<'a>, ram: &'a mut [u8]) -> Result<Self, LoadError> {
-        let missing = image.features().difference(Self::FEATURES);
+        let mut vm = Self { image, ram: &mut [], state: State::default() };
+        vm.power_on(ram)?;
+        Ok(vm)
+    }
+
+    /// Makes a VM whose scans do nothing, to be [loaded](Self::load) where it lies. Not inlined, so
+    /// that any copy leaves the stack again.
+    #[doc(hidden)]
+    #[inline(never)]
+    pub fn unloaded_in(room: &mut MaybeUninit<Self>) -> &mut Self {
+        room.write(Self { image: Image::empty(), ram: &mut [], state: State::default() })
+    }
+
+    /// Verifies an image and powers an [unloaded](Self::unloaded_in) VM on, with no copy of either on
+    /// the stack.
+    #[doc(hidden)]
+    pub fn load(&mut self, image: &'a [u8], ram: &'a mut [u8]) -> Result<(), LoadError> {
+        // Without RAM nothing runs, and so no position in an earlier image is followed.
+        self.ram = &mut [];
+        self.state.forget_positions();
+        self.image.verify_in_place(image)?;
+        self.power_on(ram)
+    }
+
+    fn power_on(&mut self, ram: &'a mut [u8]) -> Result<(), LoadError> {
+        let missing = self.image.features().difference(Self::FEATURES);
         if !missing.is_empty() {
             return Err(LoadError::Features(missing));
         }
-        let (needed, given) = (image.ram_size(), ram.len());
-        let ram = ram.get_mut(..needed).ok_or(LoadError::Ram { needed, given })?;
-        housekeeping::power_on(Memory::new(ram, image.layout()), &image);
-        #[allow(unused_mut)]
-        let mut state = State { needs_attention: true, ..State::default() };
+        let is_odd = (self.image.code().as_ptr().addr() | ram.as_ptr().addr()) & 1 != 0;
+        if cfg!(feature = "aligned") && is_odd {
+            return Err(LoadError::Alignment);
+        }
+        let (needed, given) = (self.image.ram_size(), ram.len());
+        self.ram = ram.get_mut(..needed).ok_or(LoadError::Ram { needed, given })?;
+        housekeeping::power_on(Memory::new(self.ram, self.image.layout()), &self.image);
+        self.state.needs_attention = true;
         #[cfg(feature = "retain")]
         {
-            state.retention = crate::retain::Retention::new(&image);
+            self.state.retention = crate::retain::Retention::new(&self.image);
         }
         #[cfg(feature = "hardware")]
-        state.hardware.note_program(&image);
-        Ok(Self { image, ram, state })
+        self.state.hardware.note_program(&self.image);
+        Ok(())
     }
 
     /// The program that it runs.
     pub fn image(&self) -> &Image<'a> {
         &self.image
+    }
+
+    /// All of its memory, as the image lays it out.
+    #[doc(hidden)]
+    pub fn ram(&self) -> &[u8] {
+        self.ram
     }
 
     /// The services that the program uses and `hal` does not offer. Ask once, after loading.
@@ -106,7 +147,7 @@ impl<'a> Vm<'a> {
         }
     }
 
-    /// The bytes from an element to the end of its area.
+    /// The bytes from an element to the end of its extent.
     pub(crate) fn bytes_from(&self, first: Element) -> &[u8] {
         self.image
             .layout()

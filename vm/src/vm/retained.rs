@@ -24,6 +24,12 @@ impl Vm<'_> {
         self.machine(hal, 0).save()
     }
 
+    /// Whether the latest save failed because the host did not allow an erase. Save again once
+    /// the storage has no erase due.
+    pub fn is_save_overdue(&self) -> bool {
+        self.state.retention.awaits_erase
+    }
+
     /// Erases the storage, and carries on from the memory as it is.
     pub fn discard_retained(&mut self, hal: &mut dyn Hal) -> Result<(), StorageError> {
         hal.storage().map_or(Ok(()), |storage| storage.erase())?;

@@ -3,10 +3,11 @@
 mod flash;
 mod runtime;
 
+use std::collections::HashMap;
 use std::path::Path;
 
 use flash::Flash;
-use rungvm_compiler::Program;
+use rungvm_compiler::{Diagnostics, Program};
 use runtime::Runtime;
 
 use crate::outcome::{Failure, Outcome, tell};
@@ -23,6 +24,31 @@ impl<'p> Firmware<'p> {
         let flash = Flash::read(path).map_err(|why| refusal(path, &why))?;
         let runtime = Runtime::find(&flash).map_err(|why| refusal(path, &why))?;
         Ok(Self { path, flash, runtime })
+    }
+
+    /// Fails if it lacks what an instruction needs, and shows which. `for_debugging` is the same
+    /// program with a mark on every instruction.
+    pub fn check_instructions(
+        &self,
+        program: &Program,
+        for_debugging: impl FnOnce() -> Option<Program>,
+    ) -> Outcome {
+        let errors = self.runtime.missing_instructions(program);
+        if errors.is_empty() {
+            return Ok(());
+        }
+        let exact = for_debugging().map(|program| self.runtime.missing_instructions(&program));
+        // A debug image has some other opcodes, so it gives only the places.
+        let mut exact: HashMap<_, _> = exact.into_iter().flatten().collect();
+        for (missing, error) in errors {
+            tell(Diagnostics::from(exact.remove(&missing).unwrap_or(error)));
+        }
+        let why = self.runtime.check(program).err().unwrap_or_else(|| {
+            "the program needs instructions that this runtime leaves out; build the runtime with \
+             the arguments that `rungvm needs` prints"
+                .into()
+        });
+        Err(refusal(self.path, &why))
     }
 
     /// The latest that it runs.

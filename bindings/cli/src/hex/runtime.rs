@@ -1,10 +1,14 @@
 //! What a firmware's [`Descriptor`] says.
 
+use std::collections::HashSet;
 use std::ops::Range;
 
-use rungvm::{Features, Services};
-use rungvm_compiler::Program;
+use rungvm::link::{Config, Protocol};
+use rungvm::{Features, Protocols, Services};
+use rungvm_compiler::{Diagnostic, Program};
 use rungvm_embedded::Descriptor;
+use rungvm_isa::linked::{self, Numbers};
+use rungvm_isa::opcode::Instruction;
 
 use super::flash::Flash;
 
@@ -16,6 +20,9 @@ pub struct Runtime {
     ram_bytes: u32,
     /// The flash that it reads its image from.
     pub program: Range<u32>,
+    protocols: Protocols,
+    routines: Numbers,
+    opcodes: Numbers,
 }
 
 impl Runtime {
@@ -34,18 +41,29 @@ impl Runtime {
                 .ok_or_else(|| format!("the descriptor at {address:#x} is cut short"))
         };
         let version = word(0)?;
-        if version != Descriptor::VERSION {
+        if !(1..=Descriptor::VERSION).contains(&version) {
             return Err(format!(
                 "its descriptor has version {version}, which this release of rungvm does not know"
             ));
         }
-        let runtime = Self {
+        let mut runtime = Self {
             image_version: word(1)?,
             features: Features::from_bits_retain(word(2)?),
             services: Services::from_bits_retain(word(3)?),
             ram_bytes: word(4)?,
             program: word(5)?..word(6)?,
+            protocols: Protocols::all(),
+            routines: Numbers::ALL,
+            opcodes: Numbers::ALL,
         };
+        if version >= 2 {
+            runtime.protocols = Protocols::from_bits_retain(word(7)?);
+            let sets = [&mut runtime.routines, &mut runtime.opcodes];
+            let words = sets.into_iter().flat_map(|set| set.0.as_chunks_mut().0);
+            for (number, bytes) in (8..).zip(words) {
+                *bytes = word(number)?.to_le_bytes();
+            }
+        }
         let Range { start, end } = runtime.program;
         let is_image = |magic| magic == u32::from_le_bytes(*b"RGVM");
         if flash.has_any(start..end) && !flash.word(start).is_some_and(is_image) {
@@ -54,6 +72,40 @@ impl Runtime {
             ));
         }
         Ok(runtime)
+    }
+
+    /// Each routine and opcode that it lacks, with an error at the first use. Only a debug image has
+    /// the exact place of an opcode.
+    pub fn missing_instructions(&self, program: &Program) -> Vec<(String, Diagnostic)> {
+        let (image, mut reported) = (program.image(), HashSet::new());
+        let errors = image.instructions().filter_map(|(offset, instruction)| {
+            let missing =
+                self.missing_for(&instruction).filter(|it| reported.insert(it.clone()))?;
+            let why = format!("this needs {missing}, which the runtime lacks");
+            Some((missing, Diagnostic::error(program.locate(image.place(offset)), why)))
+        });
+        errors.collect()
+    }
+
+    fn missing_for(&self, instruction: &Instruction<'_>) -> Option<String> {
+        if let Some(routine) = instruction.routine() {
+            let has_it =
+                self.routines.contains(routine as u8) && self.features.contains(routine.feature());
+            if !has_it {
+                return Some(format!("the routine {routine:?}"));
+            }
+        }
+        let opcode = instruction.opcode;
+        let has_it = self.opcodes.contains(opcode as u8)
+            && self.features.contains(opcode.class().features());
+        (linked::can_be_cut(opcode) && !has_it).then(|| format!("the opcode {opcode:?}"))
+    }
+
+    /// The protocol that a project names for its slave port, if the runtime lacks it.
+    fn missing_protocol(&self, program: &Program) -> Option<Protocols> {
+        let protocol = Config::of(program.image()).ok()?.protocol;
+        let missing = protocol.family().difference(self.protocols);
+        (protocol != Protocol::Auto && !missing.is_empty()).then_some(missing)
     }
 
     /// Whether it can run a program.
@@ -69,6 +121,9 @@ impl Runtime {
         let missing = image.features().difference(self.features);
         if !missing.is_empty() {
             return Err(format!("the program needs features that this runtime lacks: {missing}"));
+        }
+        if let Some(missing) = self.missing_protocol(program) {
+            return Err(format!("the project names a protocol that this runtime lacks: {missing}"));
         }
         let memories = [
             ("flash", image.size(), self.program.len()),

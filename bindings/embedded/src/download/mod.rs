@@ -5,10 +5,11 @@
 
 mod slot;
 
-use rungvm::Image;
 use rungvm::link::{
-    PARAMETER_BYTES, PROGRAM_MEMORY_BYTES, ProgramMemory, fill_program_memory, lower_download,
+    DownloadError, PARAMETER_BYTES, PROGRAM_MEMORY_BYTES, ProgramMemory, fill_program_memory,
+    lower_download,
 };
+use rungvm::{Image, ImageError, LoadError};
 pub use slot::Slot;
 use slot::{CHUNK, Content, content, program_memory, readable, sizes, store, written};
 
@@ -45,16 +46,33 @@ impl<F: Slot> Slots<F> {
     ///
     /// A download is put together in the RAM that the program leaves, at about seven bytes a step.
     /// One that does not fit there or in the slot, or that needs more than `ram`, is refused.
-    #[inline(never)]
     pub fn open<'a>(&'a mut self, ram: &'a mut [u8]) -> Option<Opened<'a, F>> {
-        let (slot, ram_bytes) = (readable(&mut self.current), ram.len());
+        self.try_open(ram).ok()
+    }
+
+    /// The same, with the reason for a failure.
+    ///
+    /// # Errors
+    ///
+    /// Neither slot has an image that verifies, or it needs more than `ram`.
+    #[inline(never)]
+    pub fn try_open<'a>(&'a mut self, ram: &'a mut [u8]) -> Result<Opened<'a, F>, LoadError> {
+        let (slot, given) = (readable(&mut self.current), ram.len());
         let (image_bytes, needed) = sizes(slot)?;
-        let (image, (ram, scratch)) = (slot.get(..image_bytes)?, ram.split_at_mut_checked(needed)?);
-        let parameters = &mut self.parameters;
-        let (steps, spare) = (program_memory(slot, image_bytes), &mut self.spare);
-        let download =
-            Download { image, steps, parameters, spare, scratch, ram_bytes, is_stored: false };
-        Some(Opened { image, ram, download })
+        let image = slot.get(..image_bytes).ok_or(ImageError::Truncated)?;
+        let (ram, scratch) =
+            ram.split_at_mut_checked(needed).ok_or(LoadError::Ram { needed, given })?;
+        let download = Download {
+            image,
+            steps: program_memory(slot, image_bytes),
+            parameters: &mut self.parameters,
+            spare: &mut self.spare,
+            scratch,
+            ram_bytes: given,
+            is_stored: false,
+            refusal: None,
+        };
+        Ok(Opened { image, ram, download })
     }
 
     /// Makes the download that [is stored](Download::is_stored) the program.
@@ -95,12 +113,18 @@ pub struct Download<'a, F> {
     scratch: &'a mut [u8],
     ram_bytes: usize,
     is_stored: bool,
+    refusal: Option<DownloadError>,
 }
 
 impl<F> Download<'_, F> {
     /// Whether a new program is whole in flash. Then drop the VM, and [switch](Slots::switch).
     pub fn is_stored(&self) -> bool {
         self.is_stored
+    }
+
+    /// Why a download has been refused since this was last asked, unless the flash failed.
+    pub fn take_refusal(&mut self) -> Option<DownloadError> {
+        self.refusal.take()
     }
 }
 
@@ -132,7 +156,9 @@ impl<F: Slot> ProgramMemory for Download<'_, F> {
         let Some((memory, output)) = self.scratch.split_at_mut_checked(length) else {
             return false;
         };
-        let image = lower(memory, running, output, self.ram_bytes).and_then(|n| output.get(..n));
+        let size = lower(memory, running, output, self.ram_bytes);
+        self.refusal = size.err();
+        let image = size.ok().and_then(|size| output.get(..size));
         self.is_stored = image.and_then(|image| store(self.spare, image, memory, &[])).is_some();
         self.is_stored
     }
@@ -140,7 +166,15 @@ impl<F: Slot> ProgramMemory for Download<'_, F> {
 
 /// Gives the size of the image.
 #[inline(never)]
-fn lower(memory: &[u8], running: &Image<'_>, output: &mut [u8], ram_bytes: usize) -> Option<usize> {
-    let image = lower_download(memory, running, output);
-    image.as_ref().ok().filter(|image| image.ram_size() <= ram_bytes).map(Image::size)
+fn lower(
+    memory: &[u8],
+    running: &Image<'_>,
+    output: &mut [u8],
+    ram_bytes: usize,
+) -> Result<usize, DownloadError> {
+    match &lower_download(memory, running, output) {
+        Ok(image) if image.ram_size() > ram_bytes => Err(DownloadError::Ram(image.ram_size())),
+        Ok(image) => Ok(image.size()),
+        Err(why) => Err(*why),
+    }
 }

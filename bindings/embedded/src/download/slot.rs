@@ -6,8 +6,8 @@
 //! the image will last.
 
 use embedded_storage::nor_flash::NorFlash;
-use rungvm::Image;
 use rungvm::link::PROGRAM_MEMORY_BYTES;
+use rungvm::{Image, ImageError};
 
 /// Flash is read and written this many bytes at a time, so its words may be up to this large.
 pub(super) const CHUNK: usize = 32;
@@ -33,10 +33,10 @@ pub(super) enum Content {
 pub(super) fn content(slot: &mut impl Slot) -> Content {
     let bytes = readable(slot);
     match sizes(bytes) {
-        None => Content::NoImage,
-        Some((image_bytes, _)) if program_memory(bytes, image_bytes).is_none() => Content::Program,
-        Some(_) if is_sealed(slot) => Content::Program,
-        Some(_) => Content::UnsealedDownload,
+        Err(_) => Content::NoImage,
+        Ok((image_bytes, _)) if program_memory(bytes, image_bytes).is_none() => Content::Program,
+        Ok(_) if is_sealed(slot) => Content::Program,
+        Ok(_) => Content::UnsealedDownload,
     }
 }
 
@@ -60,8 +60,10 @@ fn is_sealed(slot: &mut impl Slot) -> bool {
 
 /// The flash and RAM that a slot's image takes. Not inlined, so that it leaves the stack again.
 #[inline(never)]
-pub(super) fn sizes(slot: &[u8]) -> Option<(usize, usize)> {
-    Image::verify(slot).as_ref().ok().map(|image| (image.size(), image.ram_size()))
+pub(super) fn sizes(slot: &[u8]) -> Result<(usize, usize), ImageError> {
+    let mut image = Image::empty();
+    image.verify_in_place(slot)?;
+    Ok((image.size(), image.ram_size()))
 }
 
 /// The checksum in an image's header. It ties a program memory to its image.

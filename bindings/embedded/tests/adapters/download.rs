@@ -112,7 +112,7 @@ fn a_flashed_program_replaces_a_download_for_good() {
 fn a_program_too_large_for_ram_or_flash_is_refused() {
     let mut flash = flashed(1);
     let long = format!("LD X0\n{}END\n", "CML D0 D1\n".repeat(50));
-    for list in ["LD X0\nMOV D0 D7000\nEND\n", &long] {
+    for list in ["LD X0\nMOV D0 D0Z0\nEND\n", &long] {
         assert!(!download(&mut flash, usize::MAX, list));
         assert_eq!(running(&mut flash), 1);
     }

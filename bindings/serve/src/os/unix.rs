@@ -5,7 +5,7 @@ use std::io::IsTerminal;
 use std::os::fd::{AsRawFd, BorrowedFd};
 use std::os::unix::fs::{OpenOptionsExt, PermissionsExt};
 use std::path::{Path, PathBuf};
-use std::sync::mpsc::{SyncSender, sync_channel};
+use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 use std::time::{Duration, Instant};
 use std::{env, fs, io, thread};
 
@@ -95,20 +95,27 @@ pub fn being_written(paths: &[PathBuf]) -> Option<PathBuf> {
 
 /// systemd, if it has started the process and wants to hear from it.
 pub struct Supervisor {
+    /// A thread sends them, because that can block.
     reports: Option<SyncSender<NotifyState<'static>>>,
+    /// It is disconnected when that thread has ended.
+    sending: Receiver<()>,
     /// How often its watchdog is fed, and when next.
     watchdog: Option<(Duration, Instant)>,
 }
 
 impl Supervisor {
     pub fn find() -> Self {
+        let (at_work, sending) = sync_channel(0);
         let reports = env::var_os("NOTIFY_SOCKET").map(|_| {
             let (sender, reports) = sync_channel(8);
-            thread::spawn(|| reports.into_iter().for_each(|state| _ = sd_notify::notify(&[state])));
+            thread::spawn(move || {
+                reports.into_iter().for_each(|state| _ = sd_notify::notify(&[state]));
+                drop(at_work);
+            });
             sender
         });
         let watchdog = sd_notify::watchdog_enabled().map(|limit| (limit / 4, Instant::now()));
-        Self { reports, watchdog }
+        Self { reports, sending, watchdog }
     }
 
     fn report(&self, state: NotifyState<'static>) {
@@ -129,5 +136,13 @@ impl Supervisor {
 
     pub fn report_stopping(&self) {
         self.report(NotifyState::Stopping);
+    }
+}
+
+impl Drop for Supervisor {
+    /// Lets the last report go out before the process ends.
+    fn drop(&mut self) {
+        self.reports = None;
+        _ = self.sending.recv_timeout(Duration::from_secs(2));
     }
 }

@@ -4,12 +4,14 @@ use rungvm::debug::{Evidence, Flaw};
 use rungvm::{Device, DeviceKind, Fault, FaultKind, Features};
 use rungvm_compiler::Program;
 use rungvm_isa::fx::{Action, Base, Instruction, Mnemonic, Operand};
+use rungvm_isa::layout::IndexBounds;
 use rungvm_isa::routine::Routine;
 
 /// An instruction that has failed.
 pub(super) struct Failed<'e> {
     pub instruction: Instruction,
     pub evidence: &'e Evidence,
+    pub bounds: IndexBounds<'e>,
 }
 
 pub(super) fn explain(
@@ -23,7 +25,8 @@ pub(super) fn explain(
         next_step += instruction.steps();
         next_step > step
     })?;
-    let failed = Failed { instruction: instruction.carried_out(), evidence };
+    let bounds = program.image().index_bounds();
+    let failed = Failed { instruction: instruction.carried_out(), evidence, bounds };
     let words = match fault.kind() {
         FaultKind::DivideByZero => Some(format!("{} is 0, but is the divisor", failed.name(1))),
         FaultKind::NoLabel => failed.missing_label(),

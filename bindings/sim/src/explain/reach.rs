@@ -41,11 +41,19 @@ impl Failed<'_> {
             kind @ (DeviceKind::X | DeviceKind::Y) => format!("{kind}{number:o}"),
             kind => format!("{kind}{number}"),
         };
-        let lowest = i64::from(device.number()) - i64::from(first.index);
-        let highest = lowest + i64::from(first.area.capacity()) - 1;
+        let whole = 0..first.area.capacity();
+        let reach = if operand.index.is_some() { self.bounds.around(first) } else { whole.clone() };
+        let number_of_first = i64::from(device.number()) - i64::from(first.index);
+        let lowest = number_of_first + i64::from(reach.start);
+        let highest = number_of_first + i64::from(reach.end) - 1;
         let start = i64::from(device.number()) + i64::from(self.index(operand));
         let (end, subject) = (start + i64::from(devices) - 1, self.with_index(operand));
-        if start < lowest {
+        if reach != whole && (start < lowest || end > highest) {
+            let stray = if start < lowest { start } else { end };
+            let reached = if stray < 0 { format!("below {}", name(0)) } else { name(stray) };
+            let (lowest, highest) = (name(lowest), name(highest));
+            Some(format!("{subject} reaches {reached}, outside its bounds {lowest}-{highest}"))
+        } else if start < lowest {
             Some(format!("{subject} reaches below {}", name(lowest)))
         } else if start > highest {
             Some(format!("{subject} reaches {}, past {}", name(start), name(highest)))

@@ -41,6 +41,17 @@ pub enum DecodeError {
     },
 }
 
+impl DecodeError {
+    /// The step at which the words are wrong.
+    pub fn step(self) -> u32 {
+        let (Self::Truncated { step }
+        | Self::Unknown { step, .. }
+        | Self::Operand { step }
+        | Self::Unsuitable { step, .. }) = self;
+        step
+    }
+}
+
 /// Checks step words, stored low byte first, up to END. The result yields their instructions.
 pub fn decode(bytes: &[u8]) -> Result<Decoder<'_>, DecodeError> {
     let decoder = Decoder { bytes, step: 0, start: 0 };

@@ -3,7 +3,6 @@
 use super::{Platform, Program, StructureError, Style, Workspace, lower, survey};
 use crate::image::{Assembler, Format, Plan, Section};
 use crate::layout::Layout;
-use crate::model::Model;
 use crate::retained::{Region, include_change_tracking};
 
 /// Why no image was written.
@@ -21,13 +20,14 @@ pub enum BuildError {
 /// that the program uses, and whatever `sections` appends.
 pub fn build_image<'o, const WINDOW: usize>(
     program: impl Program,
-    model: Model,
+    platform: Platform<'_>,
     layout: &mut Layout,
     retained: impl Iterator<Item = Region> + Clone,
     sections: impl Fn(&mut Assembler<'_>),
     output: &'o mut [u8],
 ) -> Result<&'o [u8], BuildError> {
-    survey(program.clone(), layout)?;
+    survey(program.clone(), platform.bounds, layout)?;
+    layout.close_gaps_that_save_little();
     include_change_tracking(layout, retained.clone());
     let mut workspace = Workspace::<WINDOW>::default();
     let mut generate = |format, assembler: &mut Assembler<'_>| {
@@ -37,13 +37,13 @@ pub fn build_image<'o, const WINDOW: usize>(
             program.clone(),
             layout,
             Style::Fused(&mut workspace),
-            Platform { format, model },
+            Platform { format, ..platform },
             assembler,
         );
     };
     // The later format is faster, but can be larger.
     let mut smallest = usize::MAX;
-    for format in [Format::LATEST, Format::V1] {
+    for format in [platform.format, Format::V1] {
         let plan = Plan::measure(layout, |assembler| generate(format, assembler));
         if plan.size() <= output.len() {
             let image = plan.write(layout, output, |assembler| generate(format, assembler));

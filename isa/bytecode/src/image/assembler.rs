@@ -6,11 +6,9 @@ use zerocopy::{Immutable, IntoBytes};
 
 use super::format::{self, AreaRange, Entry, EntryKind, Format, Header, Mark, MarkKind, Section};
 use super::{InitialHead, NO_LABEL, Place, Setting, SettingValue, Symbol};
-use crate::layout::{Area, Element, Layout};
+use crate::layout::{Area, Element, IndexBounds, Layout};
 use crate::opcode::{Argument, FieldKind, Op, Opcode, Target};
 use crate::routine::Routine;
-
-const DIRECTORY_END: usize = size_of::<Header>() + Section::COUNT * size_of::<U32>();
 
 /// The measured sections of an image that is yet to be written.
 #[derive(Clone, Debug)]
@@ -27,9 +25,18 @@ impl Plan {
         Self { lengths: assembler.lengths, format: assembler.format }
     }
 
+    /// The directory ends before a last section that is empty, as it does in format 1.
+    fn directory(&self) -> &[usize] {
+        self.lengths.strip_suffix(&[0]).unwrap_or(&self.lengths)
+    }
+
+    fn directory_end(&self) -> usize {
+        size_of::<Header>() + self.directory().len() * size_of::<U32>()
+    }
+
     /// Bytes in the image.
     pub fn size(&self) -> usize {
-        DIRECTORY_END + self.lengths.iter().sum::<usize>()
+        self.directory_end() + self.lengths.iter().sum::<usize>()
     }
 
     /// Writes the image, given what was measured. Returns `None` if `output` is too short.
@@ -40,7 +47,7 @@ impl Plan {
         generate: impl FnOnce(&mut Assembler<'_>),
     ) -> Option<&'o [u8]> {
         let output = output.get_mut(..self.size())?;
-        let mut end = DIRECTORY_END;
+        let mut end = self.directory_end();
         let starts = self.lengths.map(|length| {
             end += length;
             end - length
@@ -51,12 +58,14 @@ impl Plan {
             magic: format::MAGIC,
             checksum: U32::ZERO,
             version: U16::new(self.format as u16),
-            sections: U16::new(Section::COUNT as u16),
+            sections: U16::new(self.directory().len() as u16),
             length: U32::new(self.size() as u32),
             ram_size: U32::new(layout.size() as u32),
         };
-        let directory = self.lengths.map(|length| U32::new(length as u32));
-        directory.write_to_prefix(output.get_mut(size_of::<Header>()..)?).ok()?;
+        let (directory, _) = output.get_mut(size_of::<Header>()..)?.as_chunks_mut();
+        for (entry, &length) in directory.iter_mut().zip(self.directory()) {
+            *entry = (length as u32).to_le_bytes();
+        }
         header.write_to_prefix(output).ok()?;
         header.checksum.set(format::checksum(output.get(Header::CHECKED_FROM..)?));
         header.write_to_prefix(output).ok()?;
@@ -79,13 +88,13 @@ impl<'o> Assembler<'o> {
         let mut assembler =
             Self { output, starts, lengths: [0; Section::COUNT], format: Format::V1 };
         for &area in Area::ALL {
-            let range = layout.range(area);
-            if !range.is_empty() {
-                assembler.format = assembler.format.max(area.format());
-                let (area, start, end) = (u16::from(area.id()), range.start, range.end);
-                let range = AreaRange { area: area.into(), start: start.into(), end: end.into() };
-                assembler.append(Section::Layout, &range);
+            for indexes in layout.extents(area) {
+                assembler.require(area.format());
+                assembler.append(Section::Layout, &AreaRange::new(area, indexes));
             }
+        }
+        if layout.has_gaps() {
+            assembler.require(Format::V2);
         }
         assembler
     }
@@ -162,6 +171,14 @@ impl<'o> Assembler<'o> {
                 Section::Settings,
                 &SettingValue { setting: U16::new(setting as u16), value: value.into() },
             );
+        }
+    }
+
+    /// States what indexes may reach, which the code must have been lowered for.
+    pub fn index_bounds(&mut self, IndexBounds(rows): IndexBounds<'_>) {
+        if !rows.is_empty() {
+            self.require(Format::V2);
+            self.append(Section::IndexBounds, rows);
         }
     }
 

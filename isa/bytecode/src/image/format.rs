@@ -1,8 +1,11 @@
 //! The parts of an image, as they lie in its bytes.
 
+use core::ops::Range;
+
 use zerocopy::little_endian::{U16, U32};
 
 use super::Place;
+use crate::layout::Area;
 use crate::record::plain_data;
 use crate::retained::Region;
 
@@ -13,11 +16,13 @@ pub const NO_LABEL: u32 = u32::MAX;
 
 /// A version of the format. Each has all of the one before, and an image states the oldest that
 /// it fits, so that older runtimes take whatever they can run.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Format {
     /// Opcodes 0 to 99, and routines 0 to 200.
     V1 = 1,
-    /// Adds the later opcodes, routines and areas, and arguments that are resolved.
+    /// Adds the later opcodes, routines and areas, arguments that are resolved, gaps in a layout
+    /// and bounds for indexes.
+    #[default]
     V2 = 2,
 }
 
@@ -37,7 +42,8 @@ impl Format {
 
 /// The CRC-32 of zip and Ethernet.
 pub fn checksum(bytes: &[u8]) -> u32 {
-    type Crc = crc::Crc<u32, crc::Table<{ cfg!(feature = "crc-table") as usize }>>;
+    const HAS_TABLE: bool = cfg!(feature = "crc-table") && !crate::linked::IS_CUT;
+    type Crc = crc::Crc<u32, crc::Table<{ HAS_TABLE as usize }>>;
     static CRC: Crc = Crc::new(&crc::CRC_32_ISO_HDLC);
     CRC.checksum(bytes)
 }
@@ -73,6 +79,8 @@ pub enum Section {
     Constants,
     /// The names of source files from 1 up, each ended by a line feed.
     Files,
+    /// The [`AreaRange`]s of [`IndexBounds`](crate::layout::IndexBounds).
+    IndexBounds,
 }
 
 /// A number that a project can set.
@@ -117,13 +125,14 @@ impl Setting {
 
 impl Section {
     /// How many sections this release knows.
-    pub const COUNT: usize = Self::Files as usize + 1;
+    pub const COUNT: usize = Self::IndexBounds as usize + 1;
 
     /// What the length of each is a multiple of.
     #[allow(clippy::indexing_slicing, reason = "a bad index here fails the build")]
     pub(super) const ROW_BYTES: [u8; Self::COUNT] = {
         let mut rows = [1; Self::COUNT];
         rows[Self::Layout as usize] = size_of::<AreaRange>() as u8;
+        rows[Self::IndexBounds as usize] = size_of::<AreaRange>() as u8;
         rows[Self::Entries as usize] = size_of::<Entry>() as u8;
         rows[Self::Labels as usize] = size_of::<U32>() as u8;
         rows[Self::Marks as usize] = size_of::<Mark>() as u8;
@@ -194,7 +203,7 @@ plain_data! {
         pub ram_size: U32,
     }
 
-    /// The elements that one area has.
+    /// Consecutive elements of one area.
     pub struct AreaRange {
         /// The area's id.
         pub area: U16,
@@ -256,8 +265,18 @@ plain_data! {
 }
 
 impl Header {
+    /// That of no image.
+    pub(super) const NONE: Self = zerocopy::transmute!([0u8; size_of::<Header>()]);
     /// The checksum covers the image from this offset on.
     pub(super) const CHECKED_FROM: usize = core::mem::offset_of!(Self, version);
+}
+
+impl AreaRange {
+    /// The row for these elements.
+    pub fn new(area: Area, indexes: Range<u16>) -> Self {
+        let area = u16::from(area.id()).into();
+        Self { area, start: indexes.start.into(), end: indexes.end.into() }
+    }
 }
 
 impl Entry {

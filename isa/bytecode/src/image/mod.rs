@@ -17,7 +17,8 @@ pub use symbol::{Symbol, Type};
 pub use verify::ImageError;
 use zerocopy::{FromBytes, Immutable, Unaligned};
 
-use crate::layout::{Area, Element, Layout};
+use crate::layout::{Area, Element, IndexBounds, Layout};
+use crate::opcode::Instruction;
 use crate::retained::Region;
 use crate::{Features, Services};
 
@@ -118,6 +119,24 @@ impl<'a> Image<'a> {
     #[inline]
     pub fn layout(&self) -> &Layout {
         &self.layout
+    }
+
+    #[inline]
+    pub fn index_bounds(&self) -> IndexBounds<'a> {
+        IndexBounds(self.table(Section::IndexBounds))
+    }
+
+    #[inline]
+    pub fn has_index_bounds(&self) -> bool {
+        !self.section(Section::IndexBounds).is_empty()
+    }
+
+    /// Each instruction of its code, after its code offset.
+    pub fn instructions(&self) -> impl Iterator<Item = (u32, Instruction<'a>)> + use<'a> {
+        let (code, mut rest) = (self.code(), self.code());
+        core::iter::from_fn(move || {
+            Some(((code.len() - rest.len()) as u32, Instruction::take(&mut rest)?))
+        })
     }
 
     #[inline]

@@ -10,12 +10,12 @@ use zerocopy::FromBytes;
 use zerocopy::little_endian::U32;
 
 use super::format::{self, AreaRange, EntryKind, Format, Header, NO_LABEL, Section};
-use super::{Entry, Image, Symbol};
+use super::{Entry, Image, Place, Symbol};
 use crate::interrupt::Interrupt;
 use crate::layout::{Area, Layout};
 use crate::opcode::{Access, Argument, Class, Field, FieldKind, Instruction, Mode, Opcode};
 use crate::routine::{Routine, Timing};
-use crate::{Features, HAS_APPLIED, Services};
+use crate::{Features, HAS_APPLIED, HAS_RETAIN, Services, linked};
 
 const MAX_BLOCKS: usize = Area::SavedSum.capacity() as usize;
 
@@ -52,45 +52,74 @@ pub enum ImageError {
         "the image needs Cargo features that this build of rungvm lacks, starting with applied"
     )]
     NeedsApplied,
+    /// The instruction at or after this step or line needs a routine or opcode that
+    /// `RUNGVM_ROUTINES` or `RUNGVM_OPCODES` has left out of this build.
+    #[error("this build of rungvm leaves out what the instruction at step or line {0} needs")]
+    LeftOut(u32),
 }
 
 impl<'a> Image<'a> {
     /// Checks `bytes` completely, without allocating. Padding may follow the image.
-    #[inline(never)]
     pub fn verify(bytes: &'a [u8]) -> Result<Self, ImageError> {
-        let (header, body) = split_header(bytes)?;
-        let mut image = Self {
-            header,
-            layout: Layout::EMPTY,
+        let mut image = Self::empty();
+        image.verify_in_place(bytes)?;
+        Ok(image)
+    }
+
+    /// An image without code or memory.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn empty() -> Self {
+        Self {
+            header: &Header::NONE,
+            layout: Layout::empty(),
             sections: Default::default(),
             programs: ArrayVec::new(),
             features: Features::empty(),
             services: Services::empty(),
-        };
-        split_sections(header, body, &mut image.sections).ok_or(ImageError::Table)?;
-        read_layout(image.table(Section::Layout), &mut image.layout)?;
-        if image.layout.size() != header.ram_size.get() as usize || !image.has_sound_tables() {
+        }
+    }
+
+    /// Turns an [empty](Self::empty) image into that of `bytes`, with no copy on the stack. After
+    /// an error it has no code.
+    #[doc(hidden)]
+    #[inline(never)]
+    pub fn verify_in_place(&mut self, bytes: &'a [u8]) -> Result<(), ImageError> {
+        self.programs.clear();
+        self.sections = Default::default();
+        self.check_all(bytes).inspect_err(|_| self.sections = Default::default())
+    }
+
+    fn check_all(&mut self, bytes: &'a [u8]) -> Result<(), ImageError> {
+        let (header, body) = split_header(bytes)?;
+        self.header = header;
+        split_sections(header, body, &mut self.sections).ok_or(ImageError::Table)?;
+        read_layout(self.table(Section::Layout), &mut self.layout)?;
+        if self.layout.size() != header.ram_size.get() as usize {
             return Err(ImageError::Table);
         }
-        if HAS_APPLIED && !image.has_only_areas_of_its_format() {
+        if (HAS_APPLIED || HAS_RETAIN) && !self.has_sound_tables() {
             return Err(ImageError::Table);
         }
-        image.check_code()?;
-        for label in image.table::<U32>(Section::Labels) {
+        if HAS_APPLIED && !self.has_only_memory_of_its_format() {
+            return Err(ImageError::Table);
+        }
+        self.check_code()?;
+        for label in self.table::<U32>(Section::Labels) {
             if *label != NO_LABEL {
-                image.check_target(label.get())?;
+                self.check_target(label.get())?;
             }
         }
-        for site in image.table::<U32>(Section::ReturnSites) {
-            image.check_target(site.get())?;
+        for site in self.table::<U32>(Section::ReturnSites) {
+            self.check_target(site.get())?;
         }
-        for entry in image.entries() {
-            image.check_entry(entry)?;
+        for entry in self.entries() {
+            self.check_entry(entry)?;
         }
         for kind in EntryKind::SCANNED {
-            _ = image.entry(kind, 0).map(|offset| image.programs.try_push(offset));
+            _ = self.entry(kind, 0).map(|offset| self.programs.try_push(offset));
         }
-        Ok(image)
+        Ok(())
     }
 
     fn has_sound_tables(&self) -> bool {
@@ -113,11 +142,16 @@ impl<'a> Image<'a> {
         format as u16 <= self.version()
     }
 
-    fn has_only_areas_of_its_format(&self) -> bool {
-        let held = Area::ALL.iter().copied().filter(|&area| !self.layout.range(area).is_empty());
-        let retained = self.retained().iter().filter_map(|region| Some(region.part()?.area()));
-        let initial = self.initial_values().map(|(first, _)| first.area);
-        held.chain(retained).chain(initial).all(|area| self.knows(area.format()))
+    fn has_only_memory_of_its_format(&self) -> bool {
+        if self.knows(Format::V2) {
+            return true;
+        }
+        let is_later = |area: Area| area.format() > Format::V1;
+        !self.layout.has_gaps()
+            && self.section(Section::IndexBounds).is_empty()
+            && !Area::ALL.iter().any(|&area| is_later(area) && !self.layout.bytes(area).is_empty())
+            && !self.retained().iter().any(|it| it.part().is_some_and(|part| is_later(part.area())))
+            && !self.initial_values().any(|(first, _)| is_later(first.area))
     }
 
     fn check_code(&mut self) -> Result<(), ImageError> {
@@ -134,6 +168,9 @@ impl<'a> Image<'a> {
             let opcode = opcode.ok_or(ImageError::UnknownInstruction(offset))?;
             if !HAS_APPLIED && opcode.class() != Class::Basic {
                 return Err(ImageError::NeedsApplied);
+            }
+            if !linked::has_opcode(opcode) {
+                return Err(self.left_out(offset));
             }
             let instruction =
                 Instruction::take(&mut rest).ok_or(ImageError::BadInstruction(offset))?;
@@ -179,6 +216,9 @@ impl<'a> Image<'a> {
                 let routine = encoded.first().and_then(|&number| Routine::from_number(number));
                 let routine = routine.filter(|routine| self.knows(routine.format()));
                 let routine = routine.ok_or(ImageError::UnknownInstruction(offset))?;
+                if !linked::has_routine(routine) {
+                    return Err(self.left_out(offset));
+                }
                 self.features |= Features::APPLIED | routine.feature();
                 self.services |= routine.service();
                 if !routine.service().is_empty() {
@@ -190,6 +230,13 @@ impl<'a> Image<'a> {
             }
         };
         if valid { Ok(()) } else { Err(bad) }
+    }
+
+    fn left_out(&self, offset: u32) -> ImageError {
+        ImageError::LeftOut(match self.place(offset) {
+            Some(Place::Step(position) | Place::Line { line: position, .. }) => position,
+            None => 0,
+        })
     }
 
     fn allows(&self, access: &Access) -> bool {
@@ -261,15 +308,12 @@ fn split_sections<'a>(
     rest.is_empty().then_some(())
 }
 
-/// In place, to spare the stack.
 fn read_layout(ranges: &[AreaRange], layout: &mut Layout) -> Result<(), ImageError> {
     layout.include_system();
     for range in ranges {
         let area = u8::try_from(range.area.get()).ok().and_then(Area::from_id);
         let area = area.ok_or(ImageError::Table)?;
-        let range = range.start.get()..range.end.get();
-        layout.include(area, range.clone());
-        if layout.range(area) != range {
+        if !layout.read_row(area, range.start.get()..range.end.get()) {
             return Err(ImageError::Table);
         }
     }

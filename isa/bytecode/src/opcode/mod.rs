@@ -129,6 +129,13 @@ pub struct Instruction<'c> {
 }
 
 impl<'c> Instruction<'c> {
+    /// The routine that it calls, if any.
+    pub fn routine(&self) -> Option<crate::routine::Routine> {
+        let mut fields = self.opcode.split(self.items().next()?);
+        let (_, number) = fields.find(|(field, _)| matches!(field.kind, FieldKind::Routine))?;
+        crate::routine::Routine::from_number(*number.first()?)
+    }
+
     /// Cuts the first instruction off `code`, unless it is unknown, has a wrong count or ends too soon.
     pub fn take(code: &mut &'c [u8]) -> Option<Self> {
         let (&[number, count], rest) = code.split_first_chunk()?;

@@ -4,10 +4,11 @@ use super::{Class, Field, FieldKind, Form, Opcode};
 
 /// Room for the different fields that there are.
 const KINDS: usize = if cfg!(feature = "applied") { 40 } else { 20 };
-/// A build without `applied` refuses all but the basic opcodes, and has no need of their shapes.
+/// A build has no need of the shapes of opcodes that it refuses.
 #[allow(clippy::indexing_slicing, reason = "a bad index here fails the build")]
 const fn is_wanted(opcode: usize) -> bool {
-    cfg!(feature = "applied") || matches!(Opcode::DECLARED[opcode].0, Class::Basic)
+    let is_basic = matches!(Opcode::DECLARED[opcode].0, Class::Basic);
+    (cfg!(feature = "applied") || is_basic) && crate::linked::has_opcode(Opcode::ALL[opcode])
 }
 
 /// Up to the last that is wanted.

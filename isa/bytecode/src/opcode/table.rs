@@ -34,8 +34,11 @@ macro_rules! opcodes {
             /// Every opcode.
             pub const ALL: &[Self] = &[$(Self::$name),*];
 
+            /// The name of each, by its number.
+            pub const NAMES: &[&str] = &[$(stringify!($name)),*];
+
             /// The class, the form and the fields of each.
-            pub(super) const DECLARED: &[(Class, Form, &[Field])] =
+            pub(crate) const DECLARED: &[(Class, Form, &[Field])] =
                 &[$((Class::$class, Form::$form, &[$(<$type>::FIELD),*])),*];
 
             /// The opcode with this number.

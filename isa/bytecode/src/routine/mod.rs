@@ -11,7 +11,7 @@ pub use signature::Signature;
 pub use table::Routine;
 
 use crate::image::Format;
-use crate::{Features, Services};
+use crate::{Features, Services, linked};
 
 const ROUTINES_OF_FORMAT_1: u8 = 201;
 
@@ -57,11 +57,30 @@ struct Row {
     cost: Cost,
 }
 
+#[allow(clippy::indexing_slicing, reason = "a bad index here fails the build")]
+static ROWS: [Row; linked::ROWS] = {
+    let mut rows = [table::ALL_ROWS[0]; _];
+    let mut number = 0;
+    while number < Routine::ALL.len() {
+        if linked::has_routine(Routine::ALL[number]) {
+            rows[linked::row_of(number as u8)] = table::ALL_ROWS[number];
+        }
+        number += 1;
+    }
+    rows
+};
+
 impl Routine {
+    /// A routine that is not linked has the row of another, but no image that calls it verifies.
     #[inline]
     #[allow(clippy::indexing_slicing, reason = "there is a row for each routine")]
     const fn row(self) -> &'static Row {
-        &table::ROWS[self as usize]
+        if linked::IS_CUT {
+            let row = linked::row_of(self as u8);
+            &ROWS[if row < ROWS.len() { row } else { 0 }]
+        } else {
+            &ROWS[self as usize]
+        }
     }
 
     /// The first image format that has it.
@@ -90,8 +109,8 @@ impl Routine {
     }
 
     /// The HAL service that it uses, if any.
-    pub fn service(self) -> Services {
-        Services::from_bits_retain(1u32.unbounded_shl(self.row().service_bit.into()))
+    pub const fn service(self) -> Services {
+        Services::from_bits_retain(1u32.unbounded_shl(self.row().service_bit as u32))
     }
 
     /// What the watchdog charges for it.

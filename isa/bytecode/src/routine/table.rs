@@ -9,7 +9,7 @@ macro_rules! routines {
         $call:literal + $block:literal;)*
     ) => {
         /// A library routine.
-        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, zerocopy::TryFromBytes)]
         #[repr(u8)]
         #[allow(missing_docs, reason = "the VM documents each where it carries it out")]
         pub enum Routine { $($name = $number,)* }
@@ -18,10 +18,14 @@ macro_rules! routines {
             /// Every routine.
             pub const ALL: &[Self] = &[$(Self::$name),*];
 
+            /// The name of each, by its number.
+            pub const NAMES: &[&str] = &[$(stringify!($name)),*];
+
             /// The routine with this number.
             #[inline]
-            pub const fn from_number(number: u8) -> Option<Self> {
-                match number { $($number => Some(Self::$name),)* _ => None }
+            pub fn from_number(number: u8) -> Option<Self> {
+                // A `match` would become a table of 500 bytes.
+                zerocopy::try_transmute!(number).ok()
             }
 
             /// Its operands, written as [`Signature`] says.
@@ -30,7 +34,7 @@ macro_rules! routines {
             }
         }
 
-        pub(super) static ROWS: [Row; Routine::ALL.len()] = [$(Row {
+        pub(super) const ALL_ROWS: [Row; Routine::ALL.len()] = [$(Row {
             signature: Signature::parse($operands),
             timing: Timing::$timing,
             feature_bit: Features::$feature.bits().trailing_zeros() as u8,

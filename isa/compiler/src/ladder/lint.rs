@@ -11,7 +11,7 @@ use super::special::{SpecialDevices, Support, special_devices};
 use super::{Listing, reach};
 use crate::{Diagnostic, Diagnostics};
 
-pub(super) fn check(listing: &Listing, platform: Platform, diagnostics: &mut Diagnostics) {
+pub(super) fn check(listing: &Listing, platform: Platform<'_>, diagnostics: &mut Diagnostics) {
     // These come first, so that a flood of the others cannot crowd them out.
     check_special_devices(listing, platform.model, diagnostics);
     check_axes(listing, platform.model, diagnostics);
@@ -91,7 +91,7 @@ fn check_axes(listing: &Listing, model: Model, diagnostics: &mut Diagnostics) {
     }
 }
 
-fn check_timers(listing: &Listing, platform: Platform, diagnostics: &mut Diagnostics) {
+fn check_timers(listing: &Listing, platform: Platform<'_>, diagnostics: &mut Diagnostics) {
     let first = timer_needing_model(listing.by_line(), platform.model);
     if let Some(index) = first.filter(|_| platform.format == Format::V1) {
         let message = format!(

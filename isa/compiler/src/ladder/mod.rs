@@ -242,8 +242,13 @@ impl Listing {
     }
 
     /// Checks the program's structure, and widens `layout` to hold what it uses.
-    pub fn check(&self, platform: Platform, layout: &mut Layout, diagnostics: &mut Diagnostics) {
-        match fx::survey(self.by_line(), layout) {
+    pub fn check(
+        &self,
+        platform: Platform<'_>,
+        layout: &mut Layout,
+        diagnostics: &mut Diagnostics,
+    ) {
+        match fx::survey(self.by_line(), platform.bounds, layout) {
             Ok(()) => lint::check(self, platform, diagnostics),
             Err(fx::StructureError { index, problem }) => {
                 let message = format!("{problem} (FX error {})", problem.code());

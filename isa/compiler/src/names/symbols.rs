@@ -41,7 +41,7 @@ impl Names {
     pub(crate) fn write_symbols(&self, layout: &Layout, assembler: &mut Assembler<'_>) {
         for label in self.labels.iter().filter(|label| label.name.len() <= u8::MAX.into()) {
             let Some((first, value_type)) = label.first_value() else { continue };
-            if layout.range(first.area).contains(&first.index) {
+            if layout.bytes_from(first).is_some() {
                 let length = label.length().try_into().unwrap_or(u16::MAX);
                 assembler.symbol(Symbol { name: &label.name, value_type, first, length });
             }

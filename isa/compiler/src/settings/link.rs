@@ -230,7 +230,7 @@ fn stored(device: Option<Device>) -> [u8; 3] {
 }
 
 impl Link {
-    fn is_slave(&self) -> bool {
+    pub fn is_slave(&self) -> bool {
         self.station.is_some() || self.map.is_some() || self.protocol.is_some() || self.echo
     }
 

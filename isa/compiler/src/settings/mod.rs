@@ -3,6 +3,7 @@
 mod hardware;
 mod link;
 pub(crate) mod macros;
+mod memory;
 pub(crate) mod model;
 mod reader;
 pub(crate) mod tags;
@@ -28,7 +29,7 @@ const MAX_TABLES: usize = 50_000;
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct Settings {
     pub project: General,
-    pub memory: Memory,
+    pub memory: memory::Memory,
     pub retain: Retain,
     pub link: link::Link,
     pub simple_c: hardware::SimpleC,
@@ -117,23 +118,18 @@ fn joined(mut ranges: Vec<(DeviceKind, Range<u16>)>) -> Vec<(DeviceKind, Range<u
     ranges
 }
 
-#[derive(Clone, Debug, Default, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub(crate) struct Memory {
-    /// Devices that an image has although its program does not name them.
-    include: Vec<DeviceRange>,
-}
-
-impl Memory {
-    pub fn include_in(&self, layout: &mut Layout) {
-        let ranges = self.include.iter().map(|range| (range.kind, range.numbers.clone()));
-        for (kind, numbers) in joined(ranges.collect()) {
-            DeviceRange { kind, numbers }.include_in(layout);
-        }
-    }
-}
-
 impl Settings {
+    /// What they ask for that a runtime of image format 1 lacks, if anything.
+    pub fn novelty(&self) -> Option<&'static str> {
+        self.link.novelty().or(self.memory.novelty())
+    }
+
+    /// Whether the image may leave out devices between those in use. By default it may not if it
+    /// is set up as a slave, since a panel reads whole blocks.
+    pub fn allows_gaps(&self) -> bool {
+        self.memory.gaps.unwrap_or(!self.link.is_slave())
+    }
+
     /// Puts into an image what the VM and the host need of them.
     pub fn write(&self, has_simple_c: bool, assembler: &mut Assembler<'_>) {
         self.watchdog.write(has_simple_c, assembler);

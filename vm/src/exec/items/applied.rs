@@ -6,7 +6,7 @@ use super::items;
 use crate::exec::verified::copy;
 use crate::machine::arithmetic::{band, compare, divide, settle_sum, test};
 use crate::machine::fault::Cause;
-use crate::machine::memory::{clear, fill};
+use crate::machine::memory::{clear_bits, fill};
 
 /// Carries out DIV's rule, and notes an overflow.
 macro_rules! divided {
@@ -88,11 +88,11 @@ items! { makes_calls = true, |ram, tick|
     Decode { drive, code, to } => if ram.is_on(drive) {
         let bits = ram.bits(to);
         let picked = bits.get(ram.value16(code) as usize & bits.len().wrapping_sub(1));
-        clear(bits);
+        clear_bits(bits);
         picked.inspect(|bit| bit.set(1));
     },
     ClearBits { drive, to } => if ram.is_on(drive) {
-        clear(ram.bits(to));
+        clear_bits(ram.bits(to));
     },
     ShiftBits { drive, from, block, up } => if ram.is_on(drive) {
         let (new, block) = (ram.bits(from), ram.bits(block));

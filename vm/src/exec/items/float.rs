@@ -7,7 +7,7 @@ use super::items;
 use crate::exec::verified::Ram;
 use crate::machine::arithmetic::{band, compare};
 use crate::machine::fault::Cause;
-use crate::machine::float::{compute, finite, square_root, to_integer};
+use crate::machine::float::{compute, rank, square_root, to_integer};
 
 #[inline(always)]
 fn float(ram: Ram<'_>, value: &Value32) -> f32 {
@@ -32,11 +32,11 @@ items! { makes_calls = true, |ram, tick|
         ram.set(zero, root == 0.0);
     },
     CompareFloats { drive, a, b, to } or fail at step => if ram.is_on(drive) {
-        ram.put_flags(to, compare(finite(float(ram, a))?, finite(float(ram, b))?));
+        ram.put_flags(to, compare(rank(float(ram, a))?, rank(float(ram, b))?));
     },
     BandOfFloats { drive, low, high, value, to } or fail at step => if ram.is_on(drive) {
-        let (low, high) = (finite(float(ram, low))?, finite(float(ram, high))?);
-        ram.put_flags(to, band(low, high, finite(float(ram, value))?));
+        let (low, high) = (rank(float(ram, low))?, rank(float(ram, high))?);
+        ram.put_flags(to, band(low, high, rank(float(ram, value))?));
     },
     FromInteger16 { drive, from, to } => if ram.is_on(drive) {
         ram.put(to, bits(ram.value16(from).into()));

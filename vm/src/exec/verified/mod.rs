@@ -13,7 +13,10 @@
 //! 3. `Vm::new` refuses RAM that is smaller than the layout.
 //! 4. The offsets that `State` keeps are of the VM's own image: the return addresses and `recover`
 //!    of its `Thread`, and the `Position` of a suspended scan. Only `exec` can make them. A state
-//!    goes to another VM, by `take_over` or `restore`, only through `State::without_positions`.
+//!    goes to another VM, by `take_over` or `restore`, only after `State::forget_positions`,
+//!    which `Vm::load` calls too.
+//! 5. With the feature `aligned`, `Vm::new` refuses code or RAM at an odd address. Every part of an
+//!    instruction has an even size, so a cursor, an item and a word are all at even addresses.
 //!
 //! A reference is a value in RAM and proves nothing, so each use checks it against the RAM's size.
 //!
@@ -30,7 +33,7 @@ use core::mem::offset_of;
 #[cfg(feature = "applied")]
 pub(super) use access::copy;
 use rungvm_isa::opcode::{
-    Bit, BitMut, Contact, Flags, Op, Opcode, Value16, Value32, Word, WordMut,
+    Bit, BitMut, Contact, Flags, Op, Opcode, Value16, Value32, Word, WordMut, op,
 };
 use rungvm_isa::record::TimerRecord;
 use zerocopy::{FromBytes, Immutable, IntoBytes, Unaligned};
@@ -57,6 +60,15 @@ pub(super) struct Cursor<'c> {
 #[allow(unsafe_code)]
 mod access {
     use super::*;
+
+    /// Lets the compiler load 16 bits at a time from a cursor, an item or a word.
+    #[inline(always)]
+    pub(super) fn note_even<T>(place: *const T) {
+        if cfg!(feature = "aligned") {
+            // SAFETY: by 5.
+            unsafe { core::hint::assert_unchecked(place.addr() & 1 == 0) };
+        }
+    }
 
     impl Ram<'_> {
         #[inline(always)]
@@ -125,6 +137,8 @@ mod access {
     use super::*;
     use crate::machine::memory::{load, store};
 
+    pub(super) fn note_even<T>(_: *const T) {}
+
     impl Ram<'_> {
         #[inline(always)]
         pub(super) fn read<T: Plain>(self, offset: usize) -> T {
@@ -166,6 +180,20 @@ mod access {
         }
     }
 }
+
+/// The same item of a run, whose fields can now be loaded 16 bits at a time.
+#[inline(always)]
+pub(super) fn in_code<T: Op>(item: &T) -> &T {
+    access::note_even(item);
+    item
+}
+
+macro_rules! have_even_sizes {
+    ($($class:ident $form:ident $name:ident)*) => {
+        assert!($(size_of::<op::$name>().is_multiple_of(2))&&*, "5 needs it")
+    };
+}
+const _: () = rungvm_isa::for_each_opcode!(have_even_sizes);
 
 impl<'c> Cursor<'c> {
     #[inline(always)]
@@ -227,6 +255,7 @@ impl<'c> Cursor<'c> {
 
     #[inline(always)]
     fn list<T: Plain + Unaligned>(&mut self, count: u8) -> &'c [T] {
+        access::note_even(self.at);
         let items = self.peek(count.into());
         self.at = self.at.wrapping_add(usize::from(count) * size_of::<T>());
         items
@@ -255,6 +284,18 @@ impl<'c> Cursor<'c> {
 }
 
 impl Ram<'_> {
+    #[inline(always)]
+    fn read_words<T: Plain>(self, word: usize) -> T {
+        access::note_even(self.0.as_ptr().wrapping_add(2 * word));
+        self.read(2 * word)
+    }
+
+    #[inline(always)]
+    fn write_words<T: Plain>(self, word: usize, value: T) {
+        access::note_even(self.0.as_ptr().wrapping_add(2 * word));
+        self.write(2 * word, value);
+    }
+
     /// A bit as a number: 0 or 1, unless a hand-made image wrote a word over it.
     #[inline(always)]
     pub fn level(self, bit: impl Into<Bit>) -> u32 {
@@ -283,27 +324,27 @@ impl Ram<'_> {
 
     #[inline(always)]
     pub fn get<T: Plain>(self, word: impl Into<Word<T>>) -> T {
-        self.read(2 * usize::from(word.into().0))
+        self.read_words(word.into().0.into())
     }
 
     #[inline(always)]
     pub fn put<T: Plain>(self, word: impl Into<WordMut<T>>, value: T) {
-        self.write(2 * usize::from(word.into().0), value);
+        self.write_words(word.into().0.into(), value);
     }
 
     /// A timer's record as its remainder, and all the rest with the coil in the low byte.
     #[inline(always)]
     pub fn halves(self, record: WordMut<TimerRecord>) -> [u32; 2] {
         const { assert!(size_of::<TimerRecord>() == 8 && offset_of!(TimerRecord, coil) == 4) };
-        let at = 2 * usize::from(record.0);
-        [self.read(at), self.read(at + 4)]
+        let word = usize::from(record.0);
+        [self.read_words(word), self.read_words(word + 2)]
     }
 
     #[inline(always)]
     pub fn put_halves(self, record: WordMut<TimerRecord>, [low, high]: [u32; 2]) {
-        let at = 2 * usize::from(record.0);
-        self.write(at, low);
-        self.write(at + 4, high);
+        let word = usize::from(record.0);
+        self.write_words(word, low);
+        self.write_words(word + 2, high);
     }
 
     #[inline(always)]

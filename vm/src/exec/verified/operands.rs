@@ -68,15 +68,15 @@ impl<'m> Ram<'m> {
 
     #[inline(always)]
     fn number<T>(self, word: usize) -> i32 {
-        if is_wide::<T>() { self.read(2 * word) } else { self.read::<i16>(2 * word).into() }
+        if is_wide::<T>() { self.read_words(word) } else { self.read_words::<i16>(word).into() }
     }
 
     #[inline(always)]
     fn put_number<T>(self, word: usize, value: i32) {
         if is_wide::<T>() {
-            self.write(2 * word, value)
+            self.write_words(word, value)
         } else {
-            self.write(2 * word, value as i16)
+            self.write_words(word, value as i16)
         }
     }
 

@@ -1,12 +1,13 @@
 //! The program memory of an FX2N: upload, download and lowering.
 
 use rungvm_isa::fx::{self, BuildError, DecodeError, StructureError};
-use rungvm_isa::image::{Assembler, Section};
+use rungvm_isa::image::{Assembler, Format, Section};
 use rungvm_isa::layout::{Area, Layout};
 use rungvm_isa::retained::Region;
 use rungvm_isa::{Image, ImageError};
 
 use crate::Vm;
+use crate::machine::special::{ERROR_STEP, d};
 
 /// The parameters, which come before step 0.
 pub const PARAMETER_BYTES: usize = 0x5C;
@@ -96,6 +97,36 @@ pub enum DownloadError {
     /// It needs features that this build lacks.
     #[error("the program needs Cargo features that this build of rungvm lacks")]
     Features,
+    /// The program needs this many bytes of RAM, which is more than the host has for it.
+    #[error("the program needs {0} bytes of RAM")]
+    Ram(usize),
+}
+
+impl DownloadError {
+    /// The nearest error code of an FX: 6506 for an instruction that this PLC lacks, 65xx or 66xx
+    /// for a bad ladder, and 6402 for a program that does not fit.
+    pub fn code(self) -> u16 {
+        match self {
+            Self::Structure(why) => why.problem.code(),
+            Self::Words(_) | Self::Features | Self::Image(_) => 6506,
+            Self::Room(_) | Self::Ram(_) => 6402,
+        }
+    }
+
+    /// The step of the instruction that is refused, if that is known.
+    pub fn step(self) -> Option<u32> {
+        match self {
+            Self::Words(why) => Some(why.step()),
+            Self::Image(ImageError::LeftOut(step)) => Some(step),
+            _ => None,
+        }
+    }
+
+    /// Puts the code in D8065 and the step in D8069, since a tool is told no more than NAK.
+    pub fn show_in(self, vm: &mut Vm<'_>) {
+        vm.memory().set_word(d(8065), self.code() as i16);
+        vm.memory().set_word(ERROR_STEP, self.step().unwrap_or(0) as i16);
+    }
 }
 
 /// Lays out an FX2N's default parameters, then `steps`, then erased steps, as far as `memory` goes.
@@ -126,7 +157,12 @@ pub fn lower_download<'o>(
     running: &Image<'_>,
     output: &'o mut [u8],
 ) -> Result<Image<'o>, DownloadError> {
-    let image = Image::verify(write_image(memory, running, output)?)?;
+    check_image(write_image(memory, running, output)?)
+}
+
+#[inline(never)]
+fn check_image(bytes: &[u8]) -> Result<Image<'_>, DownloadError> {
+    let image = Image::verify(bytes)?;
     Vm::FEATURES.contains(image.features()).then_some(image).ok_or(DownloadError::Features)
 }
 
@@ -140,7 +176,7 @@ fn write_image<'o>(
     let program = fx::decode(steps_of(memory).as_flattened())?;
     let mut layout = Layout::default();
     for &area in Area::ALL.iter().filter(|&&area| area.is_device() || area == Area::FlashRegister) {
-        layout.include(area, running.layout().range(area));
+        running.layout().extents(area).for_each(|indexes| layout.include(area, indexes));
     }
     let is_kept =
         |region: &Region| region.part().is_some_and(|part| part.area() != Area::RetainedVariable);
@@ -149,11 +185,14 @@ fn write_image<'o>(
         assembler.append(Section::Settings, running.settings());
         assembler.append(Section::Links, running.links());
     };
-    fx::build_image::<WINDOW>(program, running.model(), &mut layout, retained, settings, output)
-        .map_err(|why| match why {
+    let (model, bounds) = (running.model(), running.index_bounds());
+    let platform = fx::Platform { format: Format::LATEST, model, bounds };
+    fx::build_image::<WINDOW>(program, platform, &mut layout, retained, settings, output).map_err(
+        |why| match why {
             BuildError::Structure(why) => why.into(),
             BuildError::Room(size) => DownloadError::Room(size),
-        })
+        },
+    )
 }
 
 /// How far a download has come. Nothing of it counts until it is committed.

@@ -57,7 +57,8 @@ impl HostLinks {
             }
         }
         #[cfg(feature = "link-t100m")]
-        if plc.config.protocol == Protocol::Auto
+        if super::HAS_T100M
+            && plc.config.protocol == Protocol::Auto
             && let Some(text) = point_to_point(line, fresh, frame)
         {
             self.t100m.point_to_point(plc, text, send);
@@ -89,7 +90,7 @@ impl HostLinks {
             let is_omron = plc.config.speaks(Protocol::Omron);
             #[cfg(feature = "link-t100m")]
             let is_omron =
-                is_omron && (plc.config.protocol != Protocol::Auto || self.is_omron(frame, _text));
+                is_omron && (!plc.config.speaks(Protocol::T100m) || self.is_omron(frame, _text));
             if is_omron {
                 return self.omron.command(plc, frame, send);
             }

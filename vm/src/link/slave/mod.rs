@@ -14,7 +14,10 @@ use arrayvec::ArrayVec;
 use super::map::Plc;
 use super::text::{CR, ENQ, LF, Put};
 use super::{Access, PATIENCE_US, Protocol, Transmit};
-use crate::{Hal, Vm};
+use crate::{Hal, Protocols, Vm};
+
+const HAS_T100M: bool = Vm::PROTOCOLS.contains(Protocols::T100M);
+const HAS_OMRON: bool = Vm::PROTOCOLS.contains(Protocols::OMRON);
 
 /// The longest frame: that of Modbus ASCII, which needs twice the room of any other.
 const LONGEST: usize = if cfg!(feature = "link-modbus") { 513 } else { 288 };
@@ -51,10 +54,12 @@ struct Heard {
 impl Heard {
     fn push(&mut self, byte: u8) {
         if self.bytes.is_full() {
-            self.bytes.pop_at(0);
+            // Only noise gets here, and `memmove` would cost more flash than it saves time.
+            self.bytes.iter_mut().rev().fold(byte, |later, place| core::mem::replace(place, later));
             self.fresh = self.fresh.saturating_sub(1);
+        } else {
+            self.bytes.put([byte]);
         }
-        self.bytes.put([byte]);
     }
 
     fn clear(&mut self) {
@@ -150,15 +155,15 @@ impl Slave {
         let may_be_text = self.heard.may_end_in_text(plc, is_silent);
         let mut is_served = false;
         #[cfg(feature = "link-modbus")]
-        {
+        if const { Vm::PROTOCOLS.contains(Protocols::MODBUS) } {
             let diagnostics = &mut self.diagnostics;
             is_served |= self.heard.serve_modbus(plc, diagnostics, may_be_text, is_silent, send);
         }
         #[cfg(any(feature = "link-t100m", feature = "link-omron"))]
-        if may_be_text && !is_served {
+        if (HAS_T100M || HAS_OMRON) && may_be_text && !is_served {
             is_served = self.host_links.serve(plc, &self.heard, is_silent, send);
         }
-        let echoes_enquiry = cfg!(feature = "link-t100m") && plc.config.protocol == Protocol::Auto;
+        let echoes_enquiry = HAS_T100M && plc.config.protocol == Protocol::Auto;
         if is_silent && !is_served && echoes_enquiry && self.heard.is_enquiry(plc) {
             send(&mut [ENQ].into_iter());
             is_served = true;

@@ -46,6 +46,7 @@ pub struct Journal<F> {
     is_open: bool,
     /// How much of the other bank this journal has erased.
     spare_erased: u32,
+    may_erase: bool,
 }
 
 impl<F: NorFlash> Journal<F> {
@@ -78,6 +79,7 @@ impl<F: NorFlash> Journal<F> {
             current: None,
             is_open: false,
             spare_erased: 0,
+            may_erase: true,
         })
     }
 
@@ -174,6 +176,9 @@ impl<F: NorFlash> Storage for Journal<F> {
         if Medium::<F>::footprint(length) > self.bank_bytes - header {
             return Err(StorageError::Full);
         }
+        if !self.may_erase && self.is_erase_due() {
+            return Err(StorageError::NeedsErase);
+        }
         let old = self.current.map_or_else(|| self.begin(), Ok)?;
         // A header whose write fails may count all the same, and would hide later saves here.
         self.current = Some(Current { next: None, ..old });
@@ -189,6 +194,9 @@ impl<F: NorFlash> Storage for Journal<F> {
         self.current = Some(new);
         // The old header may read whole again some day, with a later generation than this.
         if old.generation.is_none() {
+            if !self.may_erase {
+                return Ok(());
+            }
             self.erase_spare_page(new)?;
             self.medium.settle()?;
         }
@@ -198,10 +206,18 @@ impl<F: NorFlash> Storage for Journal<F> {
 
     fn idle(&mut self) -> Outcome {
         match self.current {
-            _ if !self.is_open => Ok(()),
+            _ if !self.is_open || !self.may_erase => Ok(()),
             Some(current) => self.erase_spare_page(current).map(drop),
             None => self.begin().map(drop),
         }
+    }
+
+    fn allow_erasing(&mut self, is_allowed: bool) {
+        self.may_erase = is_allowed;
+    }
+
+    fn is_erase_due(&mut self) -> bool {
+        self.is_open && (self.current.is_none() || self.spare_erased < self.bank_bytes)
     }
 
     fn erase(&mut self) -> Outcome {

@@ -24,12 +24,17 @@ impl<'m> Call<'_, 'm> {
     /// The bytes from an operand to the end of its area.
     #[inline(always)]
     pub(super) fn rest_of(&self, position: usize) -> Result<&'m Cells, Cause> {
-        let first = match self.arguments.get(position).and_then(Argument::plain_memory) {
-            Some(first) => first,
-            None => self.element(position)?,
-        };
+        match self.arguments.get(position).and_then(Argument::plain_memory) {
+            Some(first) => require(!first.area.holds_bits()).map(|()| self.memory.from(first)),
+            None => self.rest_of_indexed(position),
+        }
+    }
+
+    #[inline(never)]
+    fn rest_of_indexed(&self, position: usize) -> Result<&'m Cells, Cause> {
+        let first = self.element(position)?;
         require(!first.area.holds_bits())?;
-        Ok(self.memory.from(first))
+        Ok(self.cells_from(position, first))
     }
 
     /// The first bytes of an operand.

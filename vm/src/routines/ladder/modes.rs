@@ -52,7 +52,7 @@ pub(crate) fn initial_state(call: &mut Call<'_, '_>) -> Outcome {
         call.slot.phase &= WAS_PRESSED;
     }
     call.slot.unit = first_state as u8 + 1;
-    let is_idle = |(first, last)| memory.bits_on(Area::State, first, last).next().is_none();
+    let is_idle = |(first, last)| memory.first_on(Area::State, first, last).is_none();
     let may_begin = match mode {
         MANUAL => true,
         HOMING => is_idle(HOMING_STATES),

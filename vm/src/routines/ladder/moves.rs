@@ -35,7 +35,10 @@ pub(crate) fn block(call: &Call<'_, '_>) -> Outcome {
     if call.memory.bit(BLOCK_MOVE_REVERSED) {
         (source, target) = (target, source);
     }
-    let count = call.number(2, 0..=MAX_BLOCK)?.min(source.len()).min(target.len());
+    let count = call.number(2, 0..=MAX_BLOCK)?;
+    call.require_within_bounds(0, count)?;
+    call.require_within_bounds(1, count)?;
+    let count = count.min(source.len()).min(target.len());
     call.charge(count * source.work_of_one().max(target.work_of_one()));
     target.copy_from(source, count);
     Ok(())
@@ -45,6 +48,7 @@ pub(crate) fn block(call: &Call<'_, '_>) -> Outcome {
 pub(crate) fn fill(call: &Call<'_, '_>) -> Outcome {
     let (value, count) = (call.value(0)?, call.number(2, 0..=MAX_BLOCK)?);
     let target = call.values(1, 1)?;
+    call.require_within_bounds(1, count)?;
     call.charge(count * target.work_of_one());
     target.fill(value, count);
     Ok(())

@@ -7,7 +7,7 @@ use crate::machine::Machine;
 use crate::machine::fault::Cause;
 use crate::machine::flaw::Rule;
 use crate::machine::memory::copy;
-use crate::machine::special::OUTPUTS_OFF;
+use crate::machine::special::{INPUT_FILTER_MS, OUTPUTS_OFF};
 use crate::routines::{Call, Outcome};
 
 /// REF.
@@ -37,15 +37,18 @@ pub(crate) fn one_output(call: &mut Call<'_, '_>) -> Outcome {
 
 /// REFF.
 pub(crate) fn filtered_inputs(call: &mut Call<'_, '_>) -> Outcome {
-    call.number(0, 0..=60)?;
+    let filter_ms = call.number(0, 0..=60)?;
+    let usual_ms = call.memory.word(INPUT_FILTER_MS);
+    call.memory.set_word(INPUT_FILTER_MS, filter_ms as i16);
     call.machine.read_some_inputs(0, 0o17);
+    call.memory.set_word(INPUT_FILTER_MS, usual_ms);
     Ok(())
 }
 
 impl Machine<'_> {
     fn read_some_inputs(&mut self, first: u16, last: u16) {
         let cells = self.memory.range(Area::Input, first, last);
-        self.hal.read_inputs(&mut Inputs { first: first.into(), cells });
+        self.hal.read_inputs(&mut Inputs { first: first.into(), cells, memory: &self.memory });
     }
 
     fn write_some_outputs(&mut self, first: u16, last: u16) {

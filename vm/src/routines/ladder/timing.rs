@@ -23,7 +23,7 @@ pub(crate) fn set_annunciator(call: &Call<'_, '_>) -> Outcome {
 /// ANR.
 pub(crate) fn reset_annunciator(call: &Call<'_, '_>) -> Outcome {
     call.charge((ANNUNCIATORS.1 - ANNUNCIATORS.0).into());
-    if let Some(lowest) = call.memory.bits_on(Area::State, ANNUNCIATORS.0, ANNUNCIATORS.1).next() {
+    if let Some(lowest) = call.memory.first_on(Area::State, ANNUNCIATORS.0, ANNUNCIATORS.1) {
         call.memory.set_bit(Area::State.at(lowest), false);
     }
     Ok(())

@@ -3,7 +3,7 @@
 use zerocopy::little_endian::{I16, I32, U16};
 
 use crate::fx::{Base, Instruction, Mnemonic, Operand, Sense};
-use crate::layout::{Area, Element, Layout};
+use crate::layout::{Area, Element, IndexBounds, Layout};
 use crate::opcode::{
     self, Access, Argument, Bit, BitBlock, BitMut, Flags, Mode, Opcode, Value16, Value32, Word,
     WordBlock, WordMut,
@@ -68,12 +68,20 @@ pub(super) fn argument(operand: Operand, wide: bool, contact: bool) -> Argument 
 
 /// Resolved addresses in one layout.
 #[derive(Clone, Copy)]
-pub(super) struct Addresses<'l>(pub &'l Layout);
+pub(super) struct Addresses<'l> {
+    pub layout: &'l Layout,
+    pub bounds: &'l IndexBounds<'l>,
+}
 
-impl Addresses<'_> {
-    /// The offset of `len` bytes from an element, if its area holds them all.
+impl<'l> Addresses<'l> {
+    /// For operands without an index.
+    pub fn of(layout: &'l Layout) -> Self {
+        Self { layout, bounds: &IndexBounds(&[]) }
+    }
+
+    /// The offset of `len` bytes from an element, if its extent holds them all.
     pub fn offset(self, first: Element, len: usize) -> Option<usize> {
-        self.0.bytes_from(first).filter(|bytes| bytes.len() >= len).map(|bytes| bytes.start)
+        self.layout.bytes_from(first).filter(|bytes| bytes.len() >= len).map(|bytes| bytes.start)
     }
 
     /// A bit that the survey put in the layout. Were it missing, the image would fail to verify.
@@ -200,7 +208,7 @@ impl Addresses<'_> {
         Some(opcode::Operand::group(start.into(), bits))
     }
 
-    /// Words, or groups if `bits` is not 0. An index may reach any that lies whole in the area.
+    /// Words, or groups if `bits` is not 0. An index may reach any that lies whole in its bounds.
     fn indexed(
         self,
         first: Element,
@@ -212,8 +220,9 @@ impl Addresses<'_> {
             0 => (2, 1 + u16::from(wide)),
             _ => (1, bits.into()),
         };
-        let held = Some(self.0.range(first.area)).filter(|_| first.area.unit() == unit)?;
-        let start = u16::try_from(self.0.bytes(first.area).start / unit).ok()?;
+        let reach = Some(self.bounds.around(first)).filter(|_| first.area.unit() == unit)?;
+        let held = self.layout.held(first.area, reach).next()?;
+        let start = u16::try_from(self.offset(first.area.at(held.start), unit)? / unit).ok()?;
         let positions = (held.end - held.start).checked_sub(elements)? + 1;
         let position = first.index.checked_sub(held.start)?;
         let index = match wide {

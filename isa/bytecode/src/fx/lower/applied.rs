@@ -136,7 +136,7 @@ impl Lowerer<'_, '_> {
         let options = self.options | if wide { options::WIDE } else { 0 };
         let resolved = |&argument: &Argument| {
             argument
-                .resolved_in(self.at.0)
+                .resolved_in(self.at.layout)
                 .filter(|_| self.format >= Format::V2)
                 .unwrap_or(argument)
         };

@@ -5,7 +5,7 @@ use zerocopy::little_endian::U16;
 use super::rung::Lowerer;
 use crate::fx::{Base, Instruction, Mnemonic, Operand};
 use crate::layout::{Area, Element};
-use crate::opcode::{Bit, BitBlock, op};
+use crate::opcode::{Bit, BitBlock, WordBlock, op};
 
 /// Opcodes pay the watchdog nothing, so a longer block is left to the routine, whose call then
 /// costs little beside its work.
@@ -63,13 +63,20 @@ impl Lowerer<'_, '_> {
     fn clear_range(&mut self, first: Operand, last: Operand, drive: Bit) -> Option<()> {
         let device = first.plain_device().filter(|device| device.record().is_none())?;
         let count = last.plain_device()?.number().saturating_sub(device.number()) + 1;
-        if device.word().is_some() {
-            let to = self.at.word_block(first, count).filter(|_| count <= MOST_WORDS)?;
-            let from = self.at.value16(Base::Decimal(0).into())?;
-            self.logic.run(op::FillWords { drive, from, to });
+        // Devices in a gap take no room, so what is left of the range lies in one block.
+        let Element { area, index } = device.word().or(device.bit())?;
+        let bytes = self.at.layout.bytes_of(area, index..index.checked_add(count)?);
+        let is_whole = self.at.offset(area.at(index + count - 1), 1).is_some();
+        if !is_whole || bytes.len() > MOST_BITS.into() {
+            return None;
+        }
+        let in_units = |bytes: usize| u16::try_from(bytes.checked_div(area.unit())?).ok();
+        let (start, count) = (in_units(bytes.start)?.into(), in_units(bytes.len())?.into());
+        if area.holds_bits() {
+            self.logic.run(op::ClearBits { drive, to: BitBlock { start, count } });
         } else {
-            let to = self.at.bit_block(first, count).filter(|_| count <= MOST_BITS)?;
-            self.logic.run(op::ClearBits { drive, to });
+            let from = self.at.value16(Base::Decimal(0).into())?;
+            self.logic.run(op::FillWords { drive, from, to: WordBlock { start, count } });
         }
         Some(())
     }

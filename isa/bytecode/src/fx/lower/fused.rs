@@ -56,7 +56,7 @@ impl<'a, 'o, const WINDOW: usize> Fused<'a, 'o, WINDOW> {
         Self {
             assembler,
             workspace,
-            at: Addresses(layout),
+            at: Addresses::of(layout),
             format,
             blocks: ArrayVec::new(),
             branches: ArrayVec::new(),

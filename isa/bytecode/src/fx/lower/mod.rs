@@ -29,7 +29,7 @@ pub use survey::survey;
 
 use super::Program;
 use crate::image::{Assembler, Format};
-use crate::layout::Layout;
+use crate::layout::{IndexBounds, Layout};
 use crate::model::Model;
 
 /// Which opcodes carry the ladder logic.
@@ -42,12 +42,14 @@ pub enum Style<'w, const WINDOW: usize> {
 }
 
 /// What a program is lowered for.
-#[derive(Clone, Copy, Debug)]
-pub struct Platform {
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Platform<'a> {
     /// Nothing is used that this lacks.
     pub format: Format,
     /// The PLC that the program was written for.
     pub model: Model,
+    /// What its indexes may reach.
+    pub bounds: IndexBounds<'a>,
 }
 
 /// Appends a program to an image. `layout` must hold what `survey` asked for.
@@ -55,7 +57,7 @@ pub fn lower<const WINDOW: usize>(
     program: impl Program,
     layout: &Layout,
     style: Style<'_, WINDOW>,
-    platform: Platform,
+    platform: Platform<'_>,
     assembler: &mut Assembler<'_>,
 ) {
     // A runtime of format 1 knows no model, so its routines would take a timer for an FX2N's.
@@ -64,14 +66,15 @@ pub fn lower<const WINDOW: usize>(
     {
         assembler.require(Format::V2);
     }
+    assembler.index_bounds(platform.bounds);
     match style {
         Style::Plain => {
-            rung::Lowerer::new(layout, platform, &mut plain::Plain::new(layout, assembler))
+            rung::Lowerer::new(layout, &platform, &mut plain::Plain::new(layout, assembler))
                 .program(program);
         }
         Style::Fused(workspace) => {
             let mut logic = fused::Fused::new(layout, platform.format, workspace, assembler);
-            rung::Lowerer::new(layout, platform, &mut logic).program(program);
+            rung::Lowerer::new(layout, &platform, &mut logic).program(program);
         }
     }
 }

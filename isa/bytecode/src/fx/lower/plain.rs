@@ -15,7 +15,7 @@ pub(super) struct Plain<'a, 'o> {
 
 impl<'a, 'o> Plain<'a, 'o> {
     pub fn new(layout: &Layout, assembler: &'a mut Assembler<'o>) -> Self {
-        Self { assembler, drive: Addresses(layout).bit(Area::Scratch.at(0)) }
+        Self { assembler, drive: Addresses::of(layout).bit(Area::Scratch.at(0)) }
     }
 }
 

@@ -45,12 +45,12 @@ pub(super) struct Lowerer<'a, 'o> {
 impl<'a, 'o> Lowerer<'a, 'o> {
     pub fn new(
         layout: &'a Layout,
-        platform: Platform,
+        platform: &'a Platform<'a>,
         logic: &'a mut (dyn Logic<'o> + 'a),
     ) -> Self {
         Self {
             logic,
-            at: Addresses(layout),
+            at: Addresses { layout, bounds: &platform.bounds },
             format: platform.format,
             model: platform.model,
             names_m8028: false,

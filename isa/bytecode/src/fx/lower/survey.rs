@@ -4,7 +4,7 @@ use crate::fx::check::{self, Problem, StructureError};
 use crate::fx::role::Span;
 use crate::fx::watched::Watched;
 use crate::fx::{Action, Base, Instruction, Mnemonic, Operand, Program, Role, Sense};
-use crate::layout::{Area, Element, Layout};
+use crate::layout::{Area, Element, IndexBounds, Layout};
 use crate::routine::Timing;
 use crate::{Device, DeviceKind, HAS_FX3U};
 
@@ -13,14 +13,18 @@ use super::fused::MIN_SCRATCH;
 use super::survey_fx3u;
 
 /// Checks a program, and widens `layout` to hold all that it can reach.
-pub fn survey(program: impl Program, layout: &mut Layout) -> Result<(), StructureError> {
+pub fn survey(
+    program: impl Program,
+    bounds: IndexBounds<'_>,
+    layout: &mut Layout,
+) -> Result<(), StructureError> {
     check::check(program.clone())?;
     let watched = Watched::of(program.clone());
     survey_fx3u::include_watched(layout, watched);
     let (mut instructions, mut edges, mut slots) = (0, 0, watched.slots());
     for (index, instruction) in program.map(Instruction::carried_out).enumerate() {
         for (&operand, &role) in instruction.operands().iter().zip(instruction.row().roles) {
-            include_operand(layout, &instruction, operand, role);
+            include_operand(layout, bounds, &instruction, operand, role);
         }
         include_implied(layout, &instruction);
         if HAS_FX3U {
@@ -63,7 +67,13 @@ fn has_slot(instruction: &Instruction) -> bool {
     }
 }
 
-fn include_operand(layout: &mut Layout, instruction: &Instruction, operand: Operand, role: Role) {
+fn include_operand(
+    layout: &mut Layout,
+    bounds: IndexBounds<'_>,
+    instruction: &Instruction,
+    operand: Operand,
+    role: Role,
+) {
     if let Some(register) = operand.index.and_then(Device::word) {
         // A 32-bit index goes on into V.
         include(layout, register, 2);
@@ -89,7 +99,7 @@ fn include_operand(layout: &mut Layout, instruction: &Instruction, operand: Oper
     // A timer's or counter's contact, value and record go together.
     for element in [device.bit(), device.word(), device.record()].into_iter().flatten() {
         match operand.index {
-            Some(_) => include_all(layout, element.area),
+            Some(_) => layout.include(element.area, bounds.around(element)),
             None => include(layout, element, elements),
         }
     }
