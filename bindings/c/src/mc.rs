@@ -5,9 +5,9 @@ use core::ffi::c_void;
 use rungvm::link::{self, Transmit};
 use rungvm::{Protocols, Vm};
 
-use crate::handle::{self, Handle, Kind, give, not_null};
+use crate::handle::{self, Handle, Kind};
 use crate::plc::{Loaded, Plc, with};
-use crate::port::{RUNGVM_PORT_READ_ONLY, SendFrame, access_of};
+use crate::port::{RUNGVM_PORT_READ_ONLY, SendFrame, access_of, open};
 use crate::status::*;
 
 /// An option of `rungvm_mc_open`: 3E ASCII numbers X and Y in octal, and not in hexadecimal.
@@ -37,24 +37,17 @@ pub unsafe extern "C" fn rungvm_mc_open(
     memory_size: usize,
     port: *mut *mut McPort,
 ) -> Status {
-    status_of(|| {
-        // SAFETY: The caller's pointer is null or valid.
-        unsafe { give(port, core::ptr::null_mut()) }?;
-        let memory = not_null(memory)?;
-        if memory_size < RUNGVM_MC_PORT_SIZE {
-            return Err(RUNGVM_ERROR_MEMORY);
-        } else if options & !(RUNGVM_PORT_READ_ONLY | RUNGVM_MC_OCTAL) != 0 {
+    let make = || {
+        if options & !(RUNGVM_PORT_READ_ONLY | RUNGVM_MC_OCTAL) != 0 {
             return Err(RUNGVM_ERROR_ARGUMENT);
         } else if !Vm::PROTOCOLS.contains(Protocols::MC) {
             return Err(RUNGVM_ERROR_FEATURE);
         }
-        let mut opened: link::McPort = link::McPort::new(access_of(options));
-        if options & RUNGVM_MC_OCTAL != 0 {
-            opened = opened.with_octal_terminals();
-        }
-        // SAFETY: The memory is long enough, and the caller has given it up.
-        unsafe { give(port, Handle::open(memory.cast(), opened).cast()) }
-    })
+        let opened: link::McPort = link::McPort::new(access_of(options));
+        Ok(if options & RUNGVM_MC_OCTAL != 0 { opened.with_octal_terminals() } else { opened })
+    };
+    // SAFETY: The caller's pointers are null or valid, and that size holds the handle.
+    unsafe { open(memory, memory_size, RUNGVM_MC_PORT_SIZE, port, make) }
 }
 
 /// # Safety

@@ -57,28 +57,42 @@ pub unsafe extern "C" fn rungvm_port_open(
     memory_size: usize,
     port: *mut *mut Port,
 ) -> Status {
+    let access = access_of(kind);
+    let make = || match kind & !RUNGVM_PORT_READ_ONLY {
+        RUNGVM_PORT_MODBUS_TCP if !Vm::PROTOCOLS.contains(Protocols::MODBUS) => {
+            Err(RUNGVM_ERROR_FEATURE)
+        }
+        RUNGVM_PORT_FX if !Vm::PROTOCOLS.contains(Protocols::FX) => Err(RUNGVM_ERROR_FEATURE),
+        RUNGVM_PORT_LINK => Ok(Protocol::Link(Slave::new(access))),
+        RUNGVM_PORT_MODBUS_TCP => Ok(Protocol::ModbusTcp(ModbusTcp::new(access))),
+        RUNGVM_PORT_FX => Ok(Protocol::Fx(FxPort::new(access))),
+        _ => Err(RUNGVM_ERROR_ARGUMENT),
+    };
+    // SAFETY: The caller's pointers are null or valid, and that size holds the handle.
+    unsafe { open(memory, memory_size, RUNGVM_PORT_SIZE, port, make) }
+}
+
+/// Opens the port that `make` gives in a caller's memory. After a failure, `*port` is null.
+///
+/// # Safety
+///
+/// The pointers are null or valid, nothing else uses the memory, and `needed` bytes hold the handle.
+pub(crate) unsafe fn open<T: Kind, Opaque>(
+    memory: *mut c_void,
+    memory_size: usize,
+    needed: usize,
+    port: *mut *mut Opaque,
+    make: impl FnOnce() -> Outcome<T>,
+) -> Status {
     status_of(|| {
-        // SAFETY: The caller's pointer is null or valid.
+        // SAFETY: The caller has promised it.
         unsafe { give(port, core::ptr::null_mut()) }?;
         let memory = not_null(memory)?;
-        if memory_size < RUNGVM_PORT_SIZE {
+        if memory_size < needed {
             return Err(RUNGVM_ERROR_MEMORY);
         }
-        let access = access_of(kind);
-        let protocol = match kind & !RUNGVM_PORT_READ_ONLY {
-            RUNGVM_PORT_MODBUS_TCP if !Vm::PROTOCOLS.contains(Protocols::MODBUS) => {
-                return Err(RUNGVM_ERROR_FEATURE);
-            }
-            RUNGVM_PORT_FX if !Vm::PROTOCOLS.contains(Protocols::FX) => {
-                return Err(RUNGVM_ERROR_FEATURE);
-            }
-            RUNGVM_PORT_LINK => Protocol::Link(Slave::new(access)),
-            RUNGVM_PORT_MODBUS_TCP => Protocol::ModbusTcp(ModbusTcp::new(access)),
-            RUNGVM_PORT_FX => Protocol::Fx(FxPort::new(access)),
-            _ => return Err(RUNGVM_ERROR_ARGUMENT),
-        };
         // SAFETY: The memory is long enough, and the caller has given it up.
-        unsafe { give(port, Handle::open(memory.cast(), protocol).cast()) }
+        unsafe { give(port, Handle::open(memory.cast(), make()?).cast()) }
     })
 }
 
